@@ -1,0 +1,79 @@
+"""The base of every request body, and the field types that they share."""
+
+import difflib
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, TypeAlias
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, StrictBool, Tag, model_validator
+
+from solvers.common.errors import InvalidInput
+
+LARGEST = 1e12
+MAX_LIST = 10_000
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _shape(value: Any) -> str:
+    return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+Number: TypeAlias = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
+NonNegative: TypeAlias = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
+Positive: TypeAlias = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1 / LARGEST, le=LARGEST)]
+Share: TypeAlias = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
+Whole: TypeAlias = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValidator(_whole)]
+Count: TypeAlias = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
+Ordinal: TypeAlias = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole)]
+Flag: TypeAlias = StrictBool
+Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]+$")]
+# Union tags stand in angle brackets, which is how error paths know to leave them out.
+PerPeriod: TypeAlias = Annotated[
+    Annotated[NonNegative, Tag("<number>")] | Annotated[list[NonNegative], Field(max_length=MAX_LIST), Tag("<list>")],
+    Discriminator(_shape),
+]
+
+
+class Schema(BaseModel):
+    """A request body, or a part of one. The string under a field is its description in OpenAPI."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, serialize_by_alias=True)
+
+    builds: ClassVar[Callable[..., Any]]
+    """The solver's dataclass that has the same fields."""
+    service_fields: ClassVar[frozenset[str]] = frozenset()
+    """Fields that are not passed on to it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_fields(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not data.keys() <= cls.__pydantic_fields__.keys():
+            known = [field.alias or name for name, field in cls.__pydantic_fields__.items()]
+            for name in data:
+                if name not in known:
+                    raise InvalidInput(str(name)[:100], f"is not a known field; {nearest(str(name), known)}")
+        return data
+
+    def build(self) -> Any:
+        """The solver's input. Its own checks run here, and their errors get the field's whole path."""
+        names = [name for name in type(self).model_fields if name not in self.service_fields]
+        return type(self).builds(**{name: built(name, getattr(self, name)) for name in names})
+
+
+def built(field: str, value: Any) -> Any:
+    """A field's value as solvers take it: schemas become dataclasses, and lists tuples."""
+    try:
+        if isinstance(value, Schema):
+            return value.build()
+        if isinstance(value, list):
+            return tuple(built(str(index), item) for index, item in enumerate(value))
+        return value
+    except InvalidInput as error:
+        raise error.within(field) from None
+
+
+def nearest(name: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(name[:100], known, n=1, cutoff=0.5)
+    return f"did you mean {close[0]!r}?" if close else f"the known ones are {', '.join(known)}"

@@ -1,0 +1,1 @@
+"""What every model shares: distributions, input checks, progress and time limits."""
