@@ -1,0 +1,1 @@
+"""Speed, memory and profit measurements. Each module prints Markdown: `python -m benchmarks.budget`."""
