@@ -1,0 +1,21 @@
+"""Reads the order files that users export: CSV, XLSX or JSON, however they were saved."""
+
+from app.exports.export import Export, ExportReading, ExportTotals, OrderRow, Outcome, SkippedRow
+from app.exports.limits import MAX_BYTES
+from app.exports.options import FIELDS, ReadOptions
+from app.exports.reader import BACKLOG_FIELDS, HISTORY_FIELDS, read_orders
+
+__all__ = [
+    "BACKLOG_FIELDS",
+    "FIELDS",
+    "HISTORY_FIELDS",
+    "MAX_BYTES",
+    "Export",
+    "ExportReading",
+    "ExportTotals",
+    "OrderRow",
+    "Outcome",
+    "ReadOptions",
+    "SkippedRow",
+    "read_orders",
+]

@@ -1,0 +1,80 @@
+"""What reading a file gives."""
+
+from dataclasses import dataclass
+from datetime import date, time
+from typing import Literal, TypeAlias
+
+Outcome: TypeAlias = Literal["won", "lost", "declined"]
+
+
+@dataclass(frozen=True, slots=True)
+class OrderRow:
+    """One order or quote. A field that was required of the file is never None."""
+
+    line: int
+    """The line of a text file, the row of a sheet, or the position in a JSON list, from 1."""
+    order_id: str | None
+    order_date: date | None
+    order_time: time | None
+    """The time of day as written, without a time zone."""
+    due_date: date
+    workload: float
+    price: float | None
+    """For the whole order."""
+    variable_cost: float | None = None
+    outcome: Outcome | None = None
+    segment: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SkippedRow:
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class ExportTotals:
+    """Sums over the rows read, whatever their outcome, to check against the source."""
+
+    orders: int
+    workload: float
+    price: float
+    first_date: date | None
+    """The earliest order date."""
+    last_date: date | None
+    """The latest order date."""
+
+
+@dataclass(frozen=True)
+class ExportReading:
+    """How the file was read. What does not apply to it, or made no difference, is null."""
+
+    format: str
+    """`csv`, `json`, `xlsx`, `xls`, `xlsb` or `ods`."""
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    """The decimal mark: `.`, `,`, or `mixed` where columns differ."""
+    date_order: str | None
+    """`dmy`, `mdy`, `ymd`, or `mixed` where columns differ."""
+    currency: str | None
+    sheet: str | None
+    header_line: int | None
+    columns: dict[str, str]
+    """The heading that fed each field."""
+    headings: list[str]
+    """All the file's headings."""
+    title_rows: int
+    """Rows with text above the headings."""
+    filtered_out: int
+    """Rows left out by `where`."""
+
+
+@dataclass(frozen=True)
+class Export:
+    rows: list[OrderRow]
+    totals: ExportTotals
+    reading: ExportReading
+    skipped: list[SkippedRow]
+    """Every row below the headings that is not empty, filtered out or read."""
+    warnings: list[str]
