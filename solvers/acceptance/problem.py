@@ -9,8 +9,10 @@ from typing import Literal
 
 import numpy as np
 
+from solvers.acceptance.sizing import TableSize, table_size, window_sums
 from solvers.common.checks import PerPeriod, in_range, per_period, require, within_limit
 from solvers.common.distributions import Distribution, Uncertain
+from solvers.common.errors import TooLarge
 from solvers.common.kernels import Floats, Ints
 
 MAX_PERIODS = 750
@@ -139,6 +141,14 @@ class Shop:
             in_range("max_lead_time", self.max_lead_time, 1)
         methods = ("auto", "exact", "approximate")
         require(self.method in methods, "method", f"must be auto, exact or approximate, got {self.method!r}")
+        if self.method == "exact":
+            require(self.forecast.arrivals.dispersion == 1, "method", "bursty arrivals need auto or approximate")
+            if not self.table_size.possible:
+                raise TooLarge(
+                    "method",
+                    f"exact would take a table of {self.table_size.books:.3g} books or more for each arrival, which is "
+                    "past the limit; use auto, a larger step or a shorter max_lead_time",
+                )
 
     def _steps(self, field: str, capacity: PerPeriod) -> Ints:
         units = per_period(field, capacity, self.periods, 0, MAX_AMOUNT)
@@ -180,4 +190,24 @@ class Shop:
     @property
     def reach(self) -> int:
         """The furthest ahead that any work is planned, the current period counting as 1."""
-        return min(self.periods, self.max_lead_time or self.periods)
+        return int(min(self.periods, self.max_lead_time or self.periods))
+
+    @cached_property
+    def window_steps(self) -> int:
+        """The most steps that are ever within reach at once."""
+        return int(window_sums(self.regular_steps + self.overtime_steps + 0.0, self.reach).max())
+
+    @cached_property
+    def growth(self) -> Floats:
+        """For each period, what money earned in it is worth at the horizon."""
+        return (1.0 + self.interest_rate) ** np.arange(self.periods - 1, -1, -1)
+
+    @cached_property
+    def table_size(self) -> TableSize:
+        return table_size(self)
+
+    @property
+    def solved_exactly(self) -> bool:
+        if self.method == "auto":
+            return self.forecast.arrivals.dispersion == 1 and self.table_size.comfortable
+        return self.method == "exact"

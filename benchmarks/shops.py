@@ -1,0 +1,80 @@
+"""Synthetic shops for the acceptance benchmarks and tests."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from solvers.acceptance import Arrivals, Forecast, OrderType, Shop
+from solvers.common.distributions import Lognormal, Uniform
+
+# Weight, hours, lead time, and the lowest and highest margin per hour.
+Mix = Sequence[tuple[float, float, int, float, float]]
+MACHINE_SHOP: Mix = (
+    (2, 4, 1, 120, 240),
+    (2, 8, 2, 100, 200),
+    (3, 12, 3, 60, 150),
+    (3, 20, 4, 50, 120),
+    (2, 32, 6, 40, 100),
+    (1, 60, 8, 30, 90),
+    (0.4, 120, 8, 35, 80),
+)
+SMALL_SHOP: Mix = ((2, 1, 1, 120, 240), (3, 1, 2, 80, 180), (3, 2, 3, 60, 150), (2, 3, 4, 50, 120), (1, 5, 5, 30, 90))
+
+
+def mixed_shop(
+    mix: Mix,
+    periods: int,
+    regular: float,
+    load: float,
+    season: float = 0,
+    kind: Literal["fixed", "poisson"] = "poisson",
+    **settings: Any,
+) -> Shop:
+    """Demand is `load` times regular capacity, and swings by the share `season` once over the horizon."""
+    weights = np.array([row[0] for row in mix]) / sum(row[0] for row in mix)
+    types = [
+        OrderType(weight, hours, lead_time, unit_margin=Uniform(low, high))
+        for weight, (_, hours, lead_time, low, high) in zip(weights, mix, strict=True)
+    ]
+    rates = (
+        load
+        * regular
+        / (weights @ [row[1] for row in mix])
+        * (1 + season * np.sin(2 * np.pi * np.arange(periods) / periods))
+    )
+    slots = np.ceil(rates.max())
+    arrivals = (
+        Arrivals("poisson", rates.tolist()) if kind == "poisson" else Arrivals("fixed", slots, (rates / slots).tolist())
+    )
+    return Shop(periods, regular, Forecast(arrivals, types), **{"overtime_cost": 60, **settings})
+
+
+def small(load: float = 1.3, season: float = 0, mix: Mix = SMALL_SHOP, **settings: Any) -> Shop:
+    """6 + 2 units over 13 weeks: 59,049 books, so the exact optimum is known."""
+    return mixed_shop(mix, 13, 6, load, season, **{"kind": "fixed", "overtime": 2, "max_lead_time": 5, **settings})
+
+
+def weekly(load: float = 1.2, season: float = 0, regular: float = 80, size: float = 1, **settings: Any) -> Shop:
+    """80 + 16 hours over 26 weeks, with orders `size` times the usual."""
+    mix = [(weight, hours * size, *rest) for weight, hours, *rest in MACHINE_SHOP]
+    return mixed_shop(mix, 26, regular, load, season, **{"overtime": regular / 5, **settings})  # type: ignore[arg-type]
+
+
+def daily(load: float = 1.6, season: float = 0, periods: int = 90, **settings: Any) -> Shop:
+    """The same orders on 16 + 3 hours a day, with lead times of up to 40 days."""
+    mix = [(weight, hours, 5 * lead_time, low, high) for weight, hours, lead_time, low, high in MACHINE_SHOP]
+    return mixed_shop(mix, periods, 16, load, season, **{"overtime": 3, **settings})
+
+
+def heavy_tailed(load: float = 1.6, seed: int = 0, types: int = 300, **settings: Any) -> Shop:
+    """Bursts of orders, some of many weeks' capacity, whose prices per pack differ a hundredfold."""
+    rng = np.random.default_rng(seed)
+    packs = np.ceil(np.exp(rng.normal(9, 1.7, types)))
+    prices = np.exp(rng.normal(2, 1.1, types)) * (packs / packs.mean()) ** -0.15
+    lead_times = np.rint(rng.gamma(3, 6, types))
+    kinds = [
+        OrderType(1 / types, size, lead_time, unit_margin=Lognormal(price, price / 5))
+        for size, lead_time, price in zip(packs, lead_times, prices, strict=True)
+    ]
+    return Shop(78, round(3 * packs.mean() / load), Forecast(Arrivals("poisson", 3, dispersion=4), kinds), **settings)

@@ -1,0 +1,219 @@
+"""Fitted prices of capacity, and the cheapest plans under them.
+
+Each period's capacity is cut into cells, overtime at the bottom and regular on top, and is used from the top down.
+A cell's price is what its steps are expected to earn if they are left free. Prices rise with depth, so the cheapest
+plan takes the cheapest steps in its window.
+"""
+
+import math
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.acceptance.options import (
+    COLUMNS,
+    FINISH,
+    HANDLE,
+    OPPORTUNITY_COST,
+    OVERTIME_COST,
+    OVERTIME_STEPS,
+    TOLERANCE,
+    Free,
+    total_cost,
+)
+from solvers.common.kernels import Floats, Ints, inlined, kernel
+
+Prices: TypeAlias = NDArray[np.float32]
+
+# The columns of a layout.
+REGULAR, OVERTIME, REGULAR_CELLS, OVERTIME_CELLS = range(4)
+
+
+class Curves(NamedTuple):
+    prices: Prices
+    """Per step and net of overtime cost, by row and cell. The cell above the regular ones prices any extra capacity."""
+    first: Ints
+    """Where each period's rows begin in `prices`, and where the last one's end.
+
+    Rows come in blocks of `window` periods ahead, evenly spaced over the period's arrivals. Before them all lies one row
+    for each period, which holds while it is beyond the window.
+    """
+    layout: Ints
+    window: int
+
+    def of(self, period: int) -> Prices:
+        return self.prices[self.first[period] : self.first[period + 1]].reshape(-1, self.window, self.prices.shape[1])
+
+    def stage(self, period: int) -> "Curves":
+        """What one period needs, with that period first."""
+        far, near = self.prices[period : len(self.layout)], self.prices[self.first[period] : self.first[period + 1]]
+        first = np.array([len(far), len(far) + len(near)])
+        return Curves(np.concatenate([far, near]), first, self.layout[period:], self.window)
+
+
+@inlined
+def price_rows(curves: Curves, now: int, position: float) -> tuple[int, float]:
+    """Where the block before `position` begins, and the weight of the next."""
+    nodes = (curves.first[now + 1] - curves.first[now]) // curves.window - 1
+    node = min(int(position * nodes), nodes - 1)
+    return curves.first[now] + node * curves.window, position * nodes - node
+
+
+@inlined
+def cell_of(steps: int, capacity: int, cells: int) -> tuple[int, int]:
+    """The cell that holds the top one of `steps` free steps, and how many of them it holds."""
+    if steps > capacity:
+        return cells, steps - capacity
+    if cells == capacity:
+        return steps - 1, 1
+    cell = (steps * cells - 1) // capacity
+    return cell, steps - cell * capacity // cells
+
+
+@kernel
+def sweep(
+    curves: Curves,
+    now: int,
+    position: float,
+    free: Free,
+    first: int,
+    last: int,
+    steps: int,
+    linked: bool,
+    options: Floats,
+    take: Ints,
+) -> None:
+    """Open the periods one by one, always holding the cheapest `steps` so far, and end with those in `take`.
+
+    Row f of `options` gets the plan that finishes in period `first + f`, if it beats the one there. A `linked` plan
+    has a step in every open period from `first` on.
+    """
+    prices, layout = curves.prices, curves.layout
+    block, weight = price_rows(curves, now, position)
+    # Held pieces, cheapest first, as rows of: rank, opportunity cost, steps, period, 1 if overtime.
+    held = np.empty((min(steps, (last - first + 1) * (prices.shape[1] + 2)) + 2, 5))
+    count, missing = 0, steps
+    for period in range(first, last + 1):
+        take[period] = 0
+        regular, overtime = free.regular[period], free.overtime[period]
+        if (
+            linked
+            and not free.closed[period]
+            and (regular + overtime == 0 or (count >= steps and held[count - 1, 0] < 0))
+        ):
+            return
+        known = min(period, len(layout) - 1)
+        near = known - now < curves.window
+        row = block + known - now if near else known
+        later = row + curves.window if near else row
+        gross = 0.0
+        while regular + overtime > 0:
+            if regular > 0:
+                cell, size = cell_of(regular, layout[known, REGULAR], layout[known, REGULAR_CELLS])
+                cell, cost = cell + layout[known, OVERTIME_CELLS], 0.0
+            else:
+                cell, size = cell_of(overtime, layout[known, OVERTIME], layout[known, OVERTIME_CELLS])
+                cell, cost = min(cell, layout[known, OVERTIME_CELLS] - 1), free.cost[period]
+            net = (1 - weight) * prices[row, cell] + weight * prices[later, cell] if cell >= 0 else 0.0
+            net = max(net, gross - cost)
+            gross = net + cost
+            # Regular time wins ties, to the precision of the prices.
+            rank = gross if regular > 0 else gross * (1 + 1e-6) + 1e-300
+            if linked and take[period] == 0:
+                rank, size = -1.0, 1
+            got = min(size, missing)
+            missing -= got
+            while got < size and count > 0 and held[count - 1, 0] > rank:
+                swapped = min(size - got, int(held[count - 1, 2]))
+                got += swapped
+                take[int(held[count - 1, 3])] -= swapped
+                held[count - 1, 2] -= swapped
+                if held[count - 1, 2] == 0:
+                    count -= 1
+            if got == 0:
+                break
+            place = count
+            while place > 0 and held[place - 1, 0] > rank:
+                for column in range(5):
+                    held[place, column] = held[place - 1, column]
+                place -= 1
+            held[place, 0], held[place, 1], held[place, 2] = rank, net, got
+            held[place, 3], held[place, 4] = period, regular == 0
+            count += 1
+            take[period] += got
+            if got < size:
+                break
+            if regular > 0:
+                regular -= got
+            else:
+                overtime -= got
+        if missing == 0 and take[period] > 0:
+            lost, paid, extra = 0.0, 0.0, 0.0
+            for piece in range(count):
+                lost += held[piece, 1] * held[piece, 2]
+                extra += held[piece, 4] * held[piece, 2]
+                paid += held[piece, 4] * held[piece, 2] * free.cost[int(held[piece, 3])]
+            row = period - first
+            lead = total_cost(options, row) - lost - paid
+            if lead > TOLERANCE * (lost + paid) or (
+                lead >= -TOLERANCE * (lost + paid) and extra < options[row, OVERTIME_STEPS]
+            ):
+                options[row, FINISH], options[row, HANDLE] = period, first
+                options[row, OVERTIME_STEPS], options[row, OVERTIME_COST] = extra, paid
+                options[row, OPPORTUNITY_COST] = lost
+
+
+@inlined
+def _blank_options(count: int) -> Floats:
+    options = np.zeros((count, COLUMNS))
+    for row in range(count):
+        options[row, OPPORTUNITY_COST] = math.inf
+    return options
+
+
+@kernel
+def curve_options(
+    curves: Curves,
+    now: int,
+    position: float,
+    free: Free,
+    first: int,
+    last: int,
+    steps: int,
+    splittable: bool,
+    take: Ints,
+) -> Floats:
+    """The cheapest plan for each finish worth having. A row's handle is the period in which its sweep began."""
+    options = _blank_options(last - first + 1)
+    for start in range(first, first + 1 if splittable else last + 1):
+        if splittable or not free.closed[start]:
+            sweep(curves, now, position, free, start, last, steps, not splittable, options[start - first :], take)
+    count = 0
+    for row in range(len(options)):
+        if options[row, OPPORTUNITY_COST] < math.inf:
+            for column in range(COLUMNS):
+                options[count, column] = options[row, column]
+            count += 1
+    return options[:count]
+
+
+@kernel
+def curve_plan(
+    curves: Curves, now: int, position: float, free: Free, option: Floats, steps: int, splittable: bool, take: Ints
+) -> None:
+    """Write the steps of one of `curve_options` into `take`, from its handle to its finish."""
+    start, finish = int(option[HANDLE]), int(option[FINISH])
+    sweep(curves, now, position, free, start, finish, steps, not splittable, _blank_options(finish - start + 1), take)
+
+
+@kernel
+def steps_worth(curves: Curves, now: int, position: float, free: Free, steps: Ints) -> float:
+    """The opportunity cost of taking `steps` from each period. They must fit."""
+    worth, take = 0.0, np.empty(len(steps), dtype=np.int64)
+    for period in range(now, len(steps)):
+        if steps[period] > 0:
+            options = _blank_options(1)
+            sweep(curves, now, position, free, period, period, steps[period], np.bool_(False), options, take)
+            worth += options[0, OPPORTUNITY_COST]
+    return worth

@@ -1,0 +1,80 @@
+"""The hindsight bound: the optimum of the linear programme that knows a whole stream in advance and may take parts of orders.
+
+Overtime is bought outright and may be sold back at cost, which makes it one more order with a window of one period.
+The sets of work that fit then form a polymatroid. Taking due dates in rising order, only the intervals that end at the
+newest one can overflow, and the best repair is always to drop the cheapest work inside the shortest such interval.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.acceptance.problem import Shop
+from solvers.acceptance.simulation import order_rows
+from solvers.acceptance.streams import Stream
+from solvers.common.kernels import Floats, Ints, kernel
+
+# Capacity that perishes is counted in parts of a period, of which an order may use the one it arrives in.
+_MOST_PARTS, _MOST_SLICES = 8, 400
+
+
+def hindsight_profits(shop: Shop, streams: Sequence[Stream]) -> list[float]:
+    """For each stream, a profit that no way of deciding can pass."""
+    parts = int(np.clip(_MOST_SLICES // shop.periods, 1, _MOST_PARTS)) if shop.perishing else 1
+    whole = shop.regular_steps + shop.overtime_steps
+    before = np.r_[0, np.cumsum(whole)]
+    capacity, overtime, cost = (
+        np.repeat(values, parts)
+        for values in (whole / parts, shop.overtime_steps / parts, shop.overtime_costs * shop.step)
+    )
+    slices = np.flatnonzero(overtime)
+    profits = []
+    for stream in streams:
+        now, first, last, steps = order_rows(shop, stream).T
+        first = np.minimum(first, shop.periods)
+        soonest = np.searchsorted(before, before[first] + np.minimum(steps, before[-1] + 1)) - 1
+        kept = np.flatnonzero((soonest <= last) & (stream.margin > 0))
+        start = first * parts + (first == now) * np.minimum(stream.elapsed * parts, parts - 1).astype(np.int64)
+        starts, ends = np.r_[start[kept], slices], np.r_[(last[kept] + 1) * parts - 1, slices]
+        sizes = np.r_[steps[kept], overtime[slices]]
+        values = np.r_[stream.margin[kept] * shop.growth[soonest[kept]] / steps[kept], cost[slices]]
+        order = np.lexsort((values, starts))
+        due = np.argsort(ends[order], kind="stable")
+        taken = _best_work(capacity, starts[order], ends[order], sizes[order], values[order], due)
+        profits.append(max(float(taken @ values[order] - overtime @ cost), 0.0))
+    return profits
+
+
+@kernel
+def _best_work(capacity: Floats, starts: Ints, ends: Ints, sizes: Floats, values: Floats, due: Ints) -> Floats:
+    """The steps taken of each order. Orders are sorted by start and then value; `due` lists them by their end."""
+    count = len(starts)
+    taken, load = np.zeros(count), np.zeros(len(capacity))
+    # For each start, its cheapest order that is still held.
+    cheapest = np.full(len(capacity), count)
+    added = 0
+    for end in range(len(capacity)):
+        while added < count and ends[due[added]] == end:
+            order = due[added]
+            taken[order] = sizes[order]
+            load[starts[order]] += sizes[order]
+            cheapest[starts[order]] = min(cheapest[starts[order]], order)
+            added += 1
+        excess = 0.0
+        for start in range(end, -1, -1):
+            excess += load[start] - capacity[start]
+            while excess > 1e-7:
+                order = count
+                for candidate in cheapest[start : end + 1]:
+                    if candidate < count and (order == count or values[candidate] < values[order]):
+                        order = candidate
+                if order == count:
+                    break
+                dropped, source = min(excess, taken[order]), starts[order]
+                taken[order] -= dropped
+                load[source] -= dropped
+                excess -= dropped
+                while order < count and starts[order] == source and taken[order] == 0:
+                    order += 1
+                cheapest[source] = order if order < count and starts[order] == source else count
+    return taken

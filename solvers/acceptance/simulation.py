@@ -1,0 +1,167 @@
+"""Replays streams of arrivals against a policy, first come, or a flat rate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.acceptance.curves import Curves, curve_options, curve_plan, steps_worth
+from solvers.acceptance.options import FINISH, HANDLE, OVERTIME_COST, Free, choose, pays
+from solvers.acceptance.problem import Shop
+from solvers.acceptance.streams import Stream
+from solvers.acceptance.tables import NO_TABLES, Tables, column_of, table_options, table_plan
+from solvers.common.kernels import Bools, Floats, Ints, kernel
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One run from an empty book."""
+
+    profit: float
+    accepted: int
+    regular_used: int
+    """In steps, like `overtime_used`."""
+    overtime_used: int
+    earnings: Floats
+    """For each arrival: its margin with interest, less its overtime cost. 0 if it was turned down."""
+    finish: Ints
+    """For each arrival, the period in which it finishes, from 1. 0 if it was turned down."""
+
+
+def order_rows(shop: Shop, stream: Stream) -> Ints:
+    """For each arrival: its period, the first and last periods that it may use (all from 0), and its steps."""
+    stream.check(shop.periods)
+    now = stream.period - 1
+    first = now + np.minimum(np.maximum(stream.earliest_start, 1), shop.periods + 1) - 1
+    last = np.minimum(now + np.minimum(stream.lead_time, shop.reach), shop.periods) - 1
+    return np.column_stack([now, first, last, stream.steps])
+
+
+def positions(shop: Shop, stream: Stream) -> Floats:
+    """The share of its period's arrivals that is gone once each order has come."""
+    if shop.poisson:
+        return stream.elapsed
+    slots = np.maximum(shop.arrival_counts[stream.period - 1], 1)
+    return np.minimum(np.floor(stream.elapsed * slots) + 1, slots) / slots
+
+
+def empty_book(shop: Shop) -> Free:
+    regular, overtime = shop.regular_steps, shop.overtime_steps
+    return Free(regular.copy(), overtime.copy(), shop.overtime_costs * shop.step, regular + overtime == 0)
+
+
+def replay(shop: Shop, curves: Curves, tables: Tables, stream: Stream, worth: Floats | None = None) -> Outcome:
+    """`worth`, if given, gains for each period what the curves make of the book at its start."""
+    earnings, finish, regular, overtime = _replay(
+        curves,
+        tables,
+        empty_book(shop),
+        shop.growth,
+        shop.perishing,
+        order_rows(shop, stream),
+        stream.elapsed,
+        positions(shop, stream),
+        stream.margin,
+        stream.splittable,
+        np.zeros(0) if worth is None else worth,
+    )
+    return Outcome(float(earnings.sum()), np.count_nonzero(finish), regular, overtime, earnings, finish)
+
+
+def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float) -> list[Outcome]:
+    """Take an order if it pays `rate` for each unit, or the overtime cost where that is more. Regular time goes first."""
+    prices = np.empty((shop.periods, 3), dtype=np.float32)
+    prices[:] = (rate * shop.step * shop.growth)[:, None]
+    prices[:, 0] = np.maximum(prices[:, 0] - shop.overtime_costs * shop.step, 0)
+    layout = np.column_stack([shop.regular_steps, shop.overtime_steps, np.ones((shop.periods, 2), dtype=np.int64)])
+    rows = np.concatenate([prices, np.repeat(prices, 2, axis=0)])
+    curves = Curves(rows, shop.periods + 2 * np.arange(shop.periods + 1), layout, 1)
+    return [replay(shop, curves, NO_TABLES, stream) for stream in streams]
+
+
+def run_first_come(shop: Shop, streams: Sequence[Stream]) -> list[Outcome]:
+    """Take every order that fits and covers its overtime, in the earliest regular time."""
+    return run_flat_rate(shop, streams, 0.0)
+
+
+def best_flat_rate(shop: Shop, streams: Sequence[Stream]) -> float:
+    """The rate per unit that earns most on these streams, from a coarse search and then a finer one."""
+    work = np.concatenate([np.zeros(0), *(stream.steps * shop.step for stream in streams)])
+    rates = np.concatenate([np.zeros(0), *(stream.margin for stream in streams)]) / work
+    ranked = np.argsort(rates)[np.count_nonzero(rates <= 0) :]
+    if not len(ranked):
+        return 0.0
+    # Candidates are set by the share of the offered work that they turn away.
+    shares = np.cumsum(work[ranked]) / work[ranked].sum()
+    profits: dict[float, float] = {}
+
+    def rate_at(share: float) -> float:
+        return (
+            float(rates[ranked[min(int(np.searchsorted(shares, share)), len(ranked) - 1)]]) * (1 - 1e-6) * (share > 0)
+        )
+
+    def profit_at(share: float) -> float:
+        rate = rate_at(share)
+        if rate not in profits:
+            profits[rate] = sum(outcome.profit for outcome in run_flat_rate(shop, streams, rate))
+        return profits[rate]
+
+    best = max(np.arange(6) / 6, key=profit_at)
+    for move in (1 / 12, 1 / 24, 1 / 48):
+        best = max((best, best - move, best + move), key=profit_at)
+    return rate_at(best)
+
+
+@kernel
+def _replay(
+    curves: Curves,
+    tables: Tables,
+    free: Free,
+    growth: Floats,
+    perishing: bool,
+    orders: Ints,
+    elapsed: Floats,
+    position: Floats,
+    margin: Floats,
+    splittable: Bools,
+    worth: Floats,
+) -> tuple[Floats, Ints, int, int]:
+    regular, overtime = free.regular, free.overtime
+    all_regular, all_overtime = regular.copy(), overtime.copy()
+    earnings, finish = np.zeros(len(orders)), np.zeros(len(orders), dtype=np.int64)
+    take = np.zeros(len(regular), dtype=np.int64)
+    regular_used, overtime_used, index = 0, 0, -1
+    for now in range(len(regular)):
+        if len(worth):
+            worth[now] += steps_worth(curves, now, 0.0, free, regular + overtime)
+        while index + 1 < len(orders) and orders[index + 1, 0] == now:
+            index += 1
+            first, last, steps, split = orders[index, 1], orders[index, 2], orders[index, 3], splittable[index]
+            if perishing:
+                regular[now] = min(regular[now], int((1 - elapsed[index]) * all_regular[now] + 1e-9))
+                overtime[now] = min(overtime[now], int((1 - elapsed[index]) * all_overtime[now] + 1e-9))
+            if first > last:
+                continue
+            column = column_of(tables, now, free) if len(tables.values) else -1
+            if column >= 0:
+                options = table_options(tables, now, position[index], free, column, first, last, steps, split)
+            else:
+                options = curve_options(curves, now, position[index], free, first, last, steps, split, take)
+            if not len(options):
+                continue
+            best = choose(options, growth, margin[index], np.bool_(True))
+            if not pays(options, best, growth, margin[index]):
+                continue
+            start, end = first, int(options[best, FINISH])
+            if column >= 0:
+                table_plan(tables, now, int(options[best, HANDLE]), take)
+            elif not split or best < len(options) - 1:
+                start = int(options[best, HANDLE])
+                curve_plan(curves, now, position[index], free, options[best], steps, split, take)
+            for period in range(start, end + 1):
+                plain = min(take[period], regular[period])
+                regular[period] -= plain
+                overtime[period] -= take[period] - plain
+                regular_used, overtime_used = regular_used + plain, overtime_used + take[period] - plain
+            earnings[index], finish[index] = margin[index] * growth[end] - options[best, OVERTIME_COST], end + 1
+    return earnings, finish, regular_used, overtime_used
