@@ -5,6 +5,8 @@ thresholds from the mean of a few such chains, on a grid that gets finer as the 
 recursion once few prospects remain. It depends on who is still to come and on nothing else, so its answers repeat.
 """
 
+import math
+
 import numpy as np
 
 from solvers.admission.demand import Demand
@@ -13,7 +15,9 @@ from solvers.common.kernels import Floats, Ints, kernel
 from solvers.common.watch import Watch
 
 MAX_CELLS = 20_000
-MAX_CHAIN_WORK = 1.2e7
+_FINE_ENOUGH = 2_000
+_CHAIN_WORK = 1.2e7
+_STEP_WORK = 2.4e5
 _ENDGAME_STATES = 1024
 _ENDGAME_WORK = 1e7
 # Divided by the number of prospects to come: early decisions can be made up for later, so they need less care.
@@ -30,9 +34,11 @@ def chain_work(demand: Demand, kinds: Ints, width: int) -> float:
 
 def affordable(demand: Demand, kinds: Ints) -> Demand:
     """The demand itself, or else on the finest grid over which a chain is cheap."""
-    grid = demand
-    while grid.cells > MAX_CELLS or chain_work(grid, kinds, grid.cells) > MAX_CHAIN_WORK:
-        excess = chain_work(grid, kinds, grid.cells) / MAX_CHAIN_WORK
+    lot = math.gcd(int(np.gcd.reduce(demand.sizes)), demand.cells)
+    grid = demand.coarsened(demand.cells // lot) if lot > 1 and demand.cells > _FINE_ENOUGH else demand
+    # With few prospects the calling order matters more, so more chains must be sampled.
+    allowed = min(_STEP_WORK * max(len(kinds), 1), _CHAIN_WORK)
+    while (excess := chain_work(grid, kinds, grid.cells) / allowed) > 1 or grid.cells > MAX_CELLS:
         grid = demand.coarsened(min(int(0.9 * grid.cells / max(excess, 1) ** 0.5), MAX_CELLS))
     return grid
 
@@ -109,4 +115,4 @@ class Chains:
         return self.endgame(waiting, bonus)[0][0] if self.is_endgame(waiting) else self.guide(waiting, bonus)[0]
 
     def at(self, row: Floats, free: int) -> float:
-        return float(np.interp(free / self.demand.cell_size, self._levels, row))
+        return float(np.interp(self.demand.position(free), self._levels, row))

@@ -26,6 +26,8 @@ class Demand:
     starts: Ints
     sizes: Ints
     chances: Floats
+    in_lots: bool = True
+    """Every size was a whole number of cells, so that the grid blurs nothing."""
 
     @property
     def cell_size(self) -> float:
@@ -47,7 +49,12 @@ class Demand:
     @cached_property
     def final_miss(self) -> Floats:
         """1 where ending with so many cells free misses the target; a cell on the border misses it in part."""
-        return np.clip(np.arange(self.cells + 1) - (self.allowed_idle + 0.5) / self.cell_size + 0.5, 0, 1)
+        border = self.position(self.allowed_idle) if self.in_lots else (self.allowed_idle + 0.5) / self.cell_size - 0.5
+        return np.clip(np.arange(self.cells + 1.0) - border, 0, 1)
+
+    def position(self, units: int) -> float:
+        """Free units as cells. When all orders come in lots, part of a lot is of no use."""
+        return units // self.cell_size if self.in_lots else units / self.cell_size
 
     def width(self, kinds: Ints) -> int:
         """How many levels of free capacity differ in value while `kinds` are to come; all higher ones are alike."""
@@ -65,7 +72,8 @@ class Demand:
             chances = np.bincount(index, np.r_[self.chances[first:last] - upper, upper])
             kept = (sizes > 0) & (chances > negligible * chances.max(initial=0))
             forecasts.append((sizes[kept], chances[kept]))
-        return Demand(self.capacity, self.allowed_idle, cells, self.unit_margins, *_packed(forecasts))
+        in_lots = self.in_lots and self.cells % cells == 0 and not (self.sizes % (self.cells // cells)).any()
+        return Demand(self.capacity, self.allowed_idle, cells, self.unit_margins, *_packed(forecasts), in_lots)
 
 
 def demand_of(season: Season) -> tuple[Demand, Ints]:
@@ -75,7 +83,7 @@ def demand_of(season: Season) -> tuple[Demand, Ints]:
     for prospect in season.prospects:
         sizes, chances = as_distribution(prospect.size).whole_units()
         kept = (sizes > 0) & (sizes <= season.capacity)
-        key = prospect.unit_margin, sizes[kept].tobytes(), chances[kept].tobytes()
+        key = prospect.unit_margin if kept.any() else 0.0, sizes[kept].tobytes(), chances[kept].tobytes()
         if key not in known:
             known[key] = len(known)
             forecasts.append((sizes[kept], chances[kept]))

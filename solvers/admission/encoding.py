@@ -27,9 +27,10 @@ def encode(
     arrays: list[Any] = [kinds, demand.unit_margins, demand.starts, demand.sizes, demand.chances]
     arrays.append(np.empty(0) if table is None else table.ravel())
     grid = [demand.capacity, demand.allowed_idle, demand.cells]
-    header = json.dumps([ids, grid, has_target, float(bonus), [len(array) for array in arrays]]).encode()
+    lengths = [len(array) for array in arrays]
+    header = json.dumps([ids, grid, demand.in_lots, has_target, float(bonus), lengths]).encode()
     # Padding keeps the arrays aligned, so that they can be read in place.
-    chunks = [header + b" " * (-(len(header) + 1) % 8) + b"\n"]
+    chunks: list[bytes | memoryview] = [header + b" " * (-(len(header) + 1) % 8) + b"\n"]
     chunks += [np.ascontiguousarray(array, dtype).data for array, dtype in zip(arrays, _TYPES, strict=True)]
     checksum = 0
     for chunk in chunks:
@@ -48,10 +49,10 @@ def _decode(data: bytes) -> Parts:
     checksum = zlib.crc32(memoryview(data)[_PREFIX:])
     _check(data[:_PREFIX] == _MAGIC + checksum.to_bytes(8, "little"), "checksum")
     offset = data.index(b"\n", _PREFIX) + 1
-    ids, grid, has_target, bonus, lengths = json.loads(data[_PREFIX:offset])
+    ids, grid, in_lots, has_target, bonus, lengths = json.loads(data[_PREFIX:offset])
     _check(all(type(number) is int and number >= 0 for number in [*grid, *lengths]), "header")
     _check(type(ids) is list and all(type(name) is str for name in ids), "ids")
-    _check(type(has_target) is bool and type(bonus) is float and 0 <= bonus < math.inf, "target")
+    _check(type(in_lots) is type(has_target) is bool and type(bonus) is float and 0 <= bonus < math.inf, "header")
     _check(offset + 8 * sum(lengths) == len(data), "length")
     arrays = []
     for length, dtype in zip(lengths, _TYPES, strict=True):
@@ -61,7 +62,7 @@ def _decode(data: bytes) -> Parts:
     # The kernels are compiled for writable arrays; the table never reaches them.
     kinds, margins, starts, sizes, chances = (array.copy() for array in arrays[:-1])
     capacity, allowed_idle, cells = grid
-    demand = Demand(capacity, allowed_idle, cells, margins, starts, sizes, chances)
+    demand = Demand(capacity, allowed_idle, cells, margins, starts, sizes, chances, in_lots)
     _check(len(set(ids)) == len(ids) == len(kinds) <= MAX_PROSPECTS, "ids")
     _check_indices(demand, kinds)
     if not len(arrays[-1]):

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from solvers.admission.demand import Demand
-from solvers.common.kernels import Floats, Ints, kernel
+from solvers.common.kernels import Floats, Ints, inlined, kernel
 from solvers.common.watch import Watch
 
 TIE = 1e-9
@@ -19,9 +19,37 @@ TIE = 1e-9
 # Work is counted in cell updates; starting a loop over cells costs about as much as this many.
 LOOP_WORK = 32
 _BLOCK = 1024
+_LONG_LOOP = 64
 _WORK_BETWEEN_REPORTS = 2e8
 
 Arrays: TypeAlias = tuple[Floats, Ints, Ints, Floats]
+
+
+@inlined
+def _add_sizes(
+    sizes: tuple[int, ...],
+    chances: tuple[float, ...],
+    unit_margin: float,
+    weight: float,
+    leniency: float,
+    guide: Floats,
+    later: Floats,
+    now: Floats,
+    low: int,
+    high: int,
+) -> None:
+    with_target = len(now) == 2
+    for free in range(np.uint64(low), np.uint64(high)):
+        gain = risk = 0.0
+        for index in range(len(sizes)):
+            margin, left = unit_margin * sizes[index], free - np.uint64(sizes[index])
+            taken = weight * chances[index] if margin + leniency >= guide[free] - guide[left] else 0.0
+            gain += taken * (margin + later[0, left] - later[0, free])
+            if with_target:
+                risk += taken * (later[1, left] - later[1, free])
+        now[0, free] += gain
+        if with_target:
+            now[1, free] += risk
 
 
 @kernel
@@ -43,24 +71,25 @@ def add_call(
     """
     margins, starts, sizes, chances = arrays
     # Unsigned indices spare the test for negative ones, which lets the loops run on vector instructions.
-    end = np.uint64(high)
     for row in range(len(now)):
-        for free in range(np.uint64(low), end):
+        for free in range(np.uint64(low), np.uint64(high)):
             now[row, free] += weight * later[row, free]
-    for entry in range(starts[kind], starts[kind + 1]):
-        if sizes[entry] >= high:
+    for first in range(starts[kind], starts[kind + 1], 4):
+        last, shared = min(first + 4, starts[kind + 1]), high
+        if sizes[first] >= high:
             break
-        size, first = np.uint64(sizes[entry]), np.uint64(max(low, sizes[entry]))
-        margin, chance = margins[kind] * sizes[entry], weight * chances[entry]
-        if len(now) == 1:
-            for free in range(first, end):
-                taken = chance if margin + leniency >= guide[free] - guide[free - size] else 0.0
-                now[0, free] += taken * (margin + later[0, free - size] - later[0, free])
-        else:
-            for free in range(first, end):
-                taken = chance if margin + leniency >= guide[free] - guide[free - size] else 0.0
-                now[0, free] += taken * (margin + later[0, free - size] - later[0, free])
-                now[1, free] += taken * (later[1, free - size] - later[1, free])
+        # Where four sizes all fit they share one pass, which halves the traffic to memory.
+        if last == first + 4 and sizes[last - 1] + _LONG_LOOP < high:
+            shared = max(low, sizes[last - 1])
+            a, b, c, d = first, first + 1, first + 2, first + 3
+            four_sizes, four_chances = (
+                (sizes[a], sizes[b], sizes[c], sizes[d]),
+                (chances[a], chances[b], chances[c], chances[d]),
+            )
+            _add_sizes(four_sizes, four_chances, margins[kind], weight, leniency, guide, later, now, shared, high)
+        for entry in range(first, last):
+            size, chance = sizes[entry], chances[entry]
+            _add_sizes((size,), (chance,), margins[kind], weight, leniency, guide, later, now, max(low, size), shared)
 
 
 @kernel

@@ -22,6 +22,7 @@ _STEP_WORK = 2e4
 _GUIDE_WORK = 2e5
 _MOST_PAIRS = 4096
 _OVERTIME = 16
+_CAUTION = 2  # standard errors added to the bound
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ def policy_outcome(chains: Chains, waiting: Ints, free: int, bonus: float, effor
     loss = _sample(both, waiting, effort, best[:, 0].mean(), watch.part(0.4, 1))
     margin, miss = best.mean(axis=0) + loss.mean(axis=0)
     regret = max(bonus * loss[:, 1].mean() - loss[:, 0].mean(), 0.0)
+    regret += _CAUTION * _error(best[:, 0] - bonus * best[:, 1])
     errors = np.hypot(_error(best), _error(loss))
     return Outcome(bonus, float(margin), float(1 - miss), float(regret), *errors.tolist())
 

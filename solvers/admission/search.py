@@ -14,7 +14,6 @@ from solvers.common.watch import Watch
 
 MAX_FRONTIER_POINTS = 20
 _SLACK = 1e-9
-_HIGHEST_BONUS = 1e11  # times the season's margin, beyond which doubles no longer see the margin
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,8 @@ class Search:
     """Roughly the season's margin."""
     highest: float
     """The highest reachable chance of the target."""
+    top_bonus: float
+    """Where the ladder ends."""
     watch: Watch
     extra_points: int = 0
     """How many solves may be spent only to fill the frontier."""
@@ -50,13 +51,12 @@ class Search:
         return chosen, self._frontier(ladder, chosen), finished
 
     def _climb(self, ladder: list[Outcome], goal: float) -> None:
-        top = 2.0 ** math.ceil(math.log2(_HIGHEST_BONUS * max(self.scale, 1)))
-        while ladder[-1].probability < goal and (bonus := ladder[-1].bonus) < top:
+        while ladder[-1].probability < goal and (bonus := ladder[-1].bonus) < self.top_bonus:
             if self.watch.expired:
                 bonus = max(1024 * bonus, self._first_rung * 2**20)
             else:
                 bonus = bonus * (4 if bonus < 8 * self.scale else 16) or self._first_rung
-            ladder.append(self.outcome(min(bonus, top)))
+            ladder.append(self.outcome(min(bonus, self.top_bonus)))
 
     @property
     def _first_rung(self) -> float:

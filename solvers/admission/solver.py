@@ -23,8 +23,11 @@ from solvers.common.watch import Watch
 MAX_EXACT_STATES = 4_200_000
 MAX_EXACT_WORK = 6e10
 _FRONTIER_WORK = 2e9
-_EFFORT = Effort(work=1.5e9, fewest_pairs=8, precision=1e-3)
-_OVERRIDING_BONUS = 4096  # times the season's margin
+_EFFORT = Effort(work=8e8, fewest_pairs=8, precision=1.3e-3)
+# In multiples of the season's margin: beyond the first, doubles no longer see the margin; beyond the second, what is
+# left to gain in probability is lost in the sampling error.
+_TOP_BONUS = 1e11
+_TOP_SAMPLED_BONUS = 4096
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,8 @@ def _exact_search(demand: Demand, kinds: Ints, watch: Watch) -> tuple[Search, Ou
     if demand.allowed_idle < demand.capacity:
         highest = outcome(1.0, 0.0, replace(demand, unit_margins=np.zeros_like(demand.unit_margins))).probability
     extra_points = min(int(_FRONTIER_WORK / (table_work(demand, kinds, width) + 1)), 20)
-    search = Search(outcome, _margin_scale(demand, kinds), highest, watch, extra_points)
+    scale = _margin_scale(demand, kinds)
+    search = Search(outcome, scale, highest, _TOP_BONUS * max(scale, 1), watch, extra_points)
     return search, outcome(0.0, math.inf)
 
 
@@ -115,10 +119,10 @@ def _sampled_search(demand: Demand, kinds: Ints, watch: Watch) -> tuple[Search, 
         return policy_outcome(chains, everyone, demand.capacity, bonus, _EFFORT, stage())
 
     first_come = first_come_outcome(chains, _EFFORT, stage())
-    highest = outcome(0.0).probability
+    highest, top_bonus = outcome(0.0).probability, _TOP_SAMPLED_BONUS * scale
     if highest < 1:
-        highest = max(highest, outcome(2.0 ** math.ceil(math.log2(_OVERRIDING_BONUS * scale))).probability)
-    return Search(outcome, scale, highest, watch, near=2e-4, tolerance=0.05, clearance=0), first_come
+        highest = max(highest, outcome(top_bonus).probability)
+    return Search(outcome, scale, highest, top_bonus, watch, near=2e-4, tolerance=0.05, clearance=0), first_come
 
 
 def _stages(watch: Watch, expected: int) -> Callable[[], Watch]:
