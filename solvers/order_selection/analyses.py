@@ -1,0 +1,46 @@
+"""How much each order adds to the best profit, with everything else planned afresh.
+
+An order in the plan adds the best profit less the best without it. Forcing in a declined order costs, at best,
+
+    max over s of (best profit with a setup in s) + min(0, margin[s]) - best profit,
+
+so one search for each period serves all the declined orders.
+"""
+
+import numpy as np
+
+from solvers.common.kernels import Bools, Floats
+from solvers.common.watch import Watch
+from solvers.order_selection.branching import SetupSearch
+from solvers.order_selection.longest_path import SetupPath
+from solvers.order_selection.margins import MarginTable, SetupChoice
+
+PROVED_DIFFERENCE = 1e-9
+
+
+def proved(profit: float, bound: float) -> bool:
+    return bound - profit <= PROVED_DIFFERENCE * max(abs(profit), 1.0)
+
+
+def contributions(
+    table: MarginTable, planner: SetupPath | SetupSearch, best: SetupChoice, accepted: Bools, watch: Watch
+) -> tuple[Floats, bool]:
+    """Each order's best profit when forced in less the best without it, and whether all of them are proved.
+
+    Whatever a search does not reach in time is estimated with the plan's own setups.
+    """
+    without = best.profit - table.earnings(best.setups)
+    with_setup = best.profit - np.where(best.setups, 0, table.setup_cost)
+    periods = np.flatnonzero(~best.setups & np.isfinite(table.margin[~accepted]).any(axis=0))
+    searches = [(with_setup, planner.with_setup, period) for period in periods]
+    searches += [(without, planner.without, order) for order in np.flatnonzero(accepted)]
+    all_proved = proved(best.profit, best.bound)
+    for done, (profits, search, index) in enumerate(searches):
+        watch.report(done / len(searches))
+        if watch.expired:
+            all_proved = False
+            break
+        profits[index], bound = search(int(index))
+        all_proved &= proved(profits[index], bound)
+    forced = (with_setup + np.minimum(table.margin, 0)).max(axis=1)
+    return np.where(accepted, best.profit - without, forced - best.profit), bool(all_proved)
