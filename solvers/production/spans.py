@@ -1,0 +1,112 @@
+"""Branch and bound on the capacity. Profit has many local peaks in it, so every span is bounded by the recursion.
+
+The bound is tight when each period's rent is what a unit of capacity earns there and the rents add up to what it
+costs. The rents of a span come from the duals of the plan found in the span that it was cut from.
+"""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from solvers.common.formulation import ticker
+from solvers.common.kernels import Floats
+from solvers.common.watch import Watch
+from solvers.production.grid import Grid
+from solvers.production.plan import Incumbent, Plan
+from solvers.production.programme import Programme
+from solvers.production.recursion import Recursion
+from solvers.production.shop import Shop, Span
+
+# Work is counted in window maxima; a core does a few hundred million a second.
+QUICK_WORK = 3e7
+SPAN_WORK = 1.5e8
+EXACT_WORK = 3e9
+# HiGHS proves short horizons faster than a fine grid can.
+SHORT_HORIZON = 10
+MAX_SPANS = 400
+MAX_SPANS_IF_SHORT = 12
+
+
+@dataclass(order=True, frozen=True)
+class _Node:
+    negated_bound: float
+    span: Span = field(compare=False)
+    worth: Floats = field(compare=False)
+    divisible: bool = field(compare=False, default=True)
+
+
+class SpanSearch:
+    def __init__(self, shop: Shop, best: Incumbent, watch: Watch) -> None:
+        self._shop, self._best, self._watch, self._grid = shop, best, watch, Grid(shop)
+        self._tick: Callable[[], bool] = ticker(watch)
+        self._short = shop.periods <= SHORT_HORIZON
+
+    def run(self) -> tuple[float, Span]:
+        """Offer plans to the incumbent. Return a bound, and a span that holds every better plan."""
+        shop = self._shop
+        root = _Node(-shop.margin_bound(), shop.span, np.zeros(shop.periods))
+        nodes = self._branch(root) if shop.span.width else [self._fixed(root)]
+        alive = [node.span for node in nodes if not self._best.meets(-node.negated_bound)]
+        level = self._best.plan.level
+        hull = Span(min([level, *(span.low for span in alive)]), max([level, *(span.high for span in alive)]))
+        return -nodes[0].negated_bound, hull
+
+    def _fixed(self, node: _Node) -> _Node:
+        """A quick pass unless the exact one is nearly as quick, so that a short time limit still gets a good plan."""
+        grid, span = self._grid, node.span
+        exact = grid.exact_unit(span)
+        if exact < grid.finest_unit(span, SPAN_WORK):
+            node = self._bounded(node, grid.unit(span, QUICK_WORK))
+        affordable = exact >= grid.finest_unit(span, SPAN_WORK if self._short else EXACT_WORK)
+        return self._bounded(node, exact) if affordable and not self._best.meets(-node.negated_bound) else node
+
+    def _branch(self, root: _Node) -> list[_Node]:
+        nodes = [root]
+        for _ in range(MAX_SPANS_IF_SHORT if self._short else MAX_SPANS):
+            top = nodes[0]
+            if self._best.meets(-top.negated_bound) or not top.divisible or not self._tick():
+                break
+            heapq.heappop(nodes)
+            middle = self._grid.split(top.span)
+            for span in (Span(top.span.low, middle), Span(middle, top.span.high)):
+                unit = self._grid.unit(span, QUICK_WORK if self._short else SPAN_WORK)
+                # Below the grid's unit, rounding outweighs the span.
+                divisible = span.width > max(unit, 1e-9 * span.high)
+                heapq.heappush(nodes, self._bounded(replace(top, span=span, divisible=divisible), unit))
+        return nodes
+
+    def _bounded(self, node: _Node, unit: float) -> _Node:
+        """Tighten the node's bound, and offer the plans found on the way."""
+        shop, span, best = self._shop, node.span, self._best
+        ceiling = shop.margin_bound() + shop.charge(shop.span.low) - shop.charge(span.low)
+        node = replace(node, negated_bound=max(node.negated_bound, -ceiling))
+        if best.meets(ceiling) or not self._tick():
+            return node
+        found = Recursion(shop, span, self._rents(span, node.worth), unit, widen=True).run(self._tick)
+        if found is None:
+            return node
+        bound, draft = min(found[0] - shop.charge(span.low), -node.negated_bound), found[1]
+        best.offer(draft)
+        worth = None if best.meets(bound) else self._polish(span, draft)
+        if not best.meets(bound) and (worth is None or not span.width):
+            top = Span(span.high, span.high)
+            if found := Recursion(shop, top, np.zeros(shop.periods), unit, widen=False).run(self._tick):
+                best.offer(found[1])
+                worth = self._polish(span, found[1])
+        return replace(node, negated_bound=-bound, worth=node.worth if worth is None else worth)
+
+    def _polish(self, span: Span, draft: Plan) -> Floats | None:
+        polished = Programme(self._shop, span, tight=False).polish(draft, self._watch)
+        if polished is None:
+            return None
+        self._best.offer(polished[0])
+        return polished[1]
+
+    def _rents(self, span: Span, worth: Floats) -> Floats:
+        """Rents like `worth` that add up to the slope of the charge's chord, which lies under the concave charge."""
+        slope = (self._shop.charge(span.high) - self._shop.charge(span.low)) / span.width if span.width else 0.0
+        if worth.sum() > slope:
+            return worth * (slope / worth.sum())
+        return worth + (slope - worth.sum()) / len(worth)
