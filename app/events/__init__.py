@@ -1,0 +1,1 @@
+"""The feed of every decision and change, in commit order."""

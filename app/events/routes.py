@@ -1,0 +1,49 @@
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from fastapi import Query, Response
+
+from app.events.store import events
+from app.shared.answers import Cursor, Limit, Page, page, respond, timestamp
+from app.shared.routing import ID_PATTERN, Call, make_router, operation
+
+router = make_router("Events")
+
+
+@dataclass(frozen=True)
+class Event:
+    id: str
+    """Also a cursor: pass it as `after` to go on from here."""
+    at: datetime
+    type: str
+    """Such as `order.booked`, `resource.changed` or `policy.solved`."""
+    subject: str
+    """Such as `resources/mill` or `seasons/spring`."""
+    actor: str
+    """The API key's name; `local` without a key; `system` for the service itself."""
+    policy_version: int | None
+    data: dict[str, Any]
+
+
+@router.get("/v1/events", **operation("book", Page[Event]))
+def list_events(
+    call: Call,
+    after: Cursor = None,
+    limit: Limit = 100,
+    resource: Annotated[str | None, Query(pattern=ID_PATTERN)] = None,
+) -> Response:
+    """Every decision and change, in commit order. `next` is never null: an empty page means you are up to date."""
+    query = sa.select(events).where(call.caller.within_reach(events.c.subject))
+    if resource:
+        query = query.where(events.c.subject == f"resources/{resource}")
+    if not call.caller.has("admin"):
+        query = query.where(events.c.subject != "keys")
+    with call.services.database.read() as connection:
+        items = page(connection, query, events.c.serial, _view, after, limit).items
+    return respond(Page(items, items[-1].id if items else str(after or 0)))
+
+
+def _view(row: Any) -> Event:
+    return Event(str(row.serial), timestamp(row.at), row.type, row.subject, row.actor, row.policy_version, row.data)

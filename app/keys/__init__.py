@@ -1,0 +1,1 @@
+"""API keys, and the gate that every call passes."""

@@ -1,0 +1,99 @@
+"""Solving a resource's policy on a worker, and keeping it current as periods pass."""
+
+import json
+import time
+from dataclasses import asdict
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.events import store as events
+from app.jobs import store as jobs
+from app.jobs.runner import Cancelled, Work
+from app.resources import store, views
+from app.resources.changes import can_share_policy
+from app.resources.store import PolicyRecord, Stored, cache_key, resources
+from app.shared.access import SYSTEM
+from app.shared.cache import digest
+from app.shared.services import Services
+from solvers import acceptance
+
+
+def refresh(work: Work) -> dict[str, Any]:
+    """Solve the resource as it stands now, and put the policy to use."""
+    services = work.services
+    with services.database.read() as connection:
+        now, solved_for = services.clock(), store.get(connection, work.subject_id)
+    shop = solved_for.plant.shop(now)
+    solution = shop and _solve(work, shop)
+    with services.database.write(solved_for.subject) as connection:
+        if not work.is_wanted(connection):
+            raise Cancelled
+        if solution:
+            _install(connection, solved_for, solved_for.plant.first_period(now), solution, services.clock())
+        return views.view(connection, store.get(connection, solved_for.id), services.clock())
+
+
+def _solve(work: Work, shop: acceptance.Shop) -> dict[str, Any]:
+    """Equal shops share one solve."""
+    cache, key, stages = work.services.cache, digest(shop), range(1, shop.periods + 1)
+    known = cache.read(cache_key(key, "summary"))
+    if known and all(cache.read(cache_key(key, stage)) is not None for stage in stages):
+        return json.loads(known)
+    work.step, started = "solving", time.monotonic()
+    policy = acceptance.solve(shop, work.watch())
+    seconds = round(time.monotonic() - started, 3)
+    solution = {"key": key, "periods": shop.periods, "solve_seconds": seconds, "summary": asdict(policy.summary)}
+    cache.write((cache_key(key, stage), policy.stage(stage).to_bytes()) for stage in stages)
+    cache.write([(cache_key(key, "summary"), json.dumps(solution).encode())])
+    return solution
+
+
+def _install(
+    connection: sa.Connection, solved_for: Stored, first_period: int, solution: dict[str, Any], now: float
+) -> None:
+    current, inputs = store.get(connection, solved_for.id), solved_for.plant.inputs
+    old = current.policy
+    if not can_share_policy(solved_for.plant, current.plant):
+        return
+    if old and (old.key, old.inputs, old.first_period) == (solution["key"], inputs, first_period):
+        return  # only the cache had lost it
+    if old and (old.revision, old.first_period) > (solved_for.revision, first_period):
+        return  # an older solve never replaces a newer one
+    if current.is_fresh(now) and inputs != current.plant.inputs:
+        return  # the change was undone while it was being solved
+    version = connection.scalar(sa.select(resources.c.policy_count + 1).where(resources.c.id == current.id))
+    assert version is not None
+    record = PolicyRecord(
+        version=version,
+        inputs=inputs,
+        revision=solved_for.revision,
+        first_period=first_period,
+        solved_at=now,
+        **solution,
+    )
+    store.touch(connection, current.id, policy=record, policy_count=version)
+    data = {"id": current.id, "revision": record.revision, "method": record.summary["method"]}
+    events.record(connection, now, "policy.solved", current.subject, SYSTEM, data, version)
+
+
+def roll(services: Services) -> None:
+    """Solve again each rolling resource whose horizon has moved."""
+    now = services.clock()
+    with services.database.read() as connection:
+        due = connection.scalars(sa.select(resources.c.id).where(resources.c.rolls_at <= now)).all()
+    for resource_id in due:
+        with services.database.write(store.subject_of(resource_id)) as connection:
+            if resource := store.find(connection, resource_id):
+                store.touch(connection, resource_id, rolls_at=resource.plant.rolls_at(now))
+                if resource.plant.resource.forecast and not resource.is_fresh(now):
+                    jobs.refresh(connection, now, "policy", resource.subject, SYSTEM)
+
+
+def uncached(services: Services) -> list[str]:
+    """The subjects whose policy is not in Redis."""
+    with services.database.read() as connection:
+        rows = connection.execute(
+            sa.select(resources.c.id, resources.c.policy).where(resources.c.policy.is_not(None))
+        ).all()
+    return [store.subject_of(row.id) for row in rows if not services.cache.holds(cache_key(row.policy["key"], 1))]

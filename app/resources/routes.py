@@ -1,0 +1,98 @@
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from fastapi import Path, Query, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.jobs.routes import ACCEPTED, answer_when_done
+from app.resources import changes, store, views
+from app.resources.calendar import Calendar
+from app.resources.schema import Capacity, Forecast, Resource, WinCurve
+from app.resources.store import resources
+from app.resources.views import PolicyStatus, StoredResource
+from app.shared.answers import Limit, Page, page, respond
+from app.shared.examples import example
+from app.shared.routing import ID_PATTERN, Call, Context, make_router, operation
+
+ResourceId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo"])]
+RESOURCE = "/v1/resources/{resource_id}"
+router = make_router("Resources")
+
+_SHOP = example("machine-shop")
+_WIN_CURVE = {"intercept": 4, "unit_price": -0.025, "lead_time": -0.1, "min_unit_price": 60, "max_unit_price": 300}
+
+
+@dataclass(frozen=True)
+class ListedResource:
+    id: str
+    name: str | None
+    unit: str
+    currency: str | None
+    calendar: Calendar
+    policy: PolicyStatus
+
+
+def _change(body: Any, creates: bool = False) -> dict[str, Any]:
+    created = {201: (StoredResource, "Created.")} if creates else {}
+    return operation("admin", StoredResource, body, ACCEPTED | created, versioned=True)
+
+
+async def answer_saved(call: Context, saved: changes.Saved) -> Response:
+    status, headers = 201 if saved.created else 200, {"ETag": saved.etag}
+    if saved.job_id:
+        return await answer_when_done(call, saved.job_id, status, headers)
+    return respond(saved.view, status, headers)
+
+
+@router.get("/v1/resources", **operation("quote", Page[ListedResource]))
+def list_resources(
+    call: Call, after: Annotated[str | None, Query(pattern=ID_PATTERN)] = None, limit: Limit = 100
+) -> Response:
+    query = sa.select(resources).where(call.caller.within_reach("resources/" + resources.c.id))
+    with call.services.database.read() as connection:
+
+        def listed(row: Any) -> ListedResource:
+            stored = store.stored(row)
+            resource, status = stored.plant.resource, views.policy_status(connection, stored, call.services.clock())
+            return ListedResource(row.id, resource.name, resource.unit, resource.currency, resource.calendar, status)
+
+        return respond(page(connection, query, resources.c.id, listed, after, limit))
+
+
+@router.put(RESOURCE, **_change(_SHOP, creates=True))
+async def put_resource(call: Call, resource_id: ResourceId, resource: Resource) -> Response:
+    """Create or replace a resource, and solve its policy. Its orders stay."""
+    return await answer_saved(call, await run_in_threadpool(changes.replace, call, resource_id, resource))
+
+
+@router.get(RESOURCE, **operation("quote", StoredResource))
+def get_resource(call: Call, resource_id: ResourceId) -> Response:
+    with call.services.database.read() as connection:
+        resource = store.get(connection, resource_id)
+        return respond(views.view(connection, resource, call.services.clock()), headers={"ETag": resource.etag})
+
+
+@router.delete(RESOURCE, **operation("admin", versioned=True))
+def delete_resource(call: Call, resource_id: ResourceId, force: bool = False) -> Response:
+    """Delete a resource with its orders and history. With open orders, that needs `force=true`."""
+    changes.delete(call, resource_id, force)
+    return Response(status_code=204)
+
+
+@router.put(RESOURCE + "/forecast", **_change(_SHOP["forecast"]))
+async def put_forecast(call: Call, resource_id: ResourceId, forecast: Forecast) -> Response:
+    """Replace the forecast. Until it is solved, quotes use the last policy and say `stale`."""
+    return await answer_saved(call, await run_in_threadpool(changes.amend, call, resource_id, forecast=forecast))
+
+
+@router.put(RESOURCE + "/capacity", **_change(_SHOP["capacity"]))
+async def put_capacity(call: Call, resource_id: ResourceId, capacity: Capacity) -> Response:
+    """Replace the capacity. No order is dropped: those that no longer fit show as `at_risk` in the load."""
+    return await answer_saved(call, await run_in_threadpool(changes.amend, call, resource_id, capacity=capacity))
+
+
+@router.put(RESOURCE + "/win-curve", **_change(_WIN_CURVE))
+async def put_win_curve(call: Call, resource_id: ResourceId, win_curve: WinCurve) -> Response:
+    """Set the chance of winning by price and lead time. Quotes then add a `recommended` bid."""
+    return await answer_saved(call, await run_in_threadpool(changes.amend, call, resource_id, win_curve=win_curve))

@@ -1,0 +1,111 @@
+"""The SQL database, which holds the only truth: SQLite by default, PostgreSQL by URL."""
+
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic_core import from_json, to_json
+from starlette.concurrency import run_in_threadpool
+
+from solvers.common.errors import InvalidInput
+
+LOCK_SECONDS = 30
+
+metadata = sa.MetaData()
+# SQLite numbers only a plain INTEGER key by itself.
+Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+class Json(sa.TypeDecorator[Any]):
+    """Dataclasses, dates and plain values in, plain values out."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: sa.Dialect) -> str | None:
+        return None if value is None else to_json(value).decode()
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> Any:
+        return None if value is None else from_json(value)
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.is_sqlite = url.startswith("sqlite:///")
+        if self.is_sqlite:
+            self._path = Path(url.removeprefix("sqlite:///"))
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.engine = sa.create_engine(
+                "sqlite://", creator=self._connect_sqlite, poolclass=sa.QueuePool, max_overflow=-1, hide_parameters=True
+            )
+        elif url.startswith(("postgresql://", "postgres://", "postgresql+psycopg://")):
+            self.engine = sa.create_engine(
+                "postgresql+psycopg://" + url.partition("://")[2],
+                pool_size=10,
+                pool_pre_ping=True,
+                connect_args={"connect_timeout": 5},
+                hide_parameters=True,
+            )
+        else:
+            raise InvalidInput("ORDERWORTH_DATABASE_URL", "must start with postgresql:// or sqlite:///")
+        # Threads queue here in turn; left to SQLite, they would sleep and poll.
+        self._one_writer: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._peeker: sqlite3.Connection | None = None
+
+    def _connect_sqlite(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(self._path, LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+            connection.execute(f"PRAGMA {pragma}")
+        return connection
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        """A transaction that sees one state of the database throughout."""
+        with self.engine.connect() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
+            )
+            yield connection
+
+    @contextmanager
+    def write(self, subject: str | None = None) -> Iterator[sa.Connection]:
+        """A transaction that has its `subject` to itself, across all processes, until it commits."""
+        with self._one_writer, self.engine.begin() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            elif subject:
+                lock(connection, subject)
+            yield connection
+
+    async def peek(self, query: str, **values: Any) -> tuple[Any, ...] | None:
+        """One row by its key, for the hot paths. A WAL reader waits for nobody, so SQLite needs no thread."""
+        if not self.is_sqlite:
+            return await run_in_threadpool(self._peek_remote, query, values)
+        self._peeker = self._peeker or self._connect_sqlite()
+        rows = self._peeker.execute(query, values).fetchall()
+        return rows[0] if rows else None
+
+    def _peek_remote(self, query: str, values: dict[str, Any]) -> tuple[Any, ...] | None:
+        with self.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            row = connection.execute(sa.text(query), values).first()
+        return None if row is None else tuple(row)
+
+    def close(self) -> None:
+        self.engine.dispose()
+        if self._peeker:
+            self._peeker.close()
+
+
+def lock(connection: sa.Connection, name: str, rank: int = 0) -> None:
+    """Hold `name` until the commit. Locks are taken in rising `rank`, so none can deadlock.
+
+    A SQLite writer already has the whole database.
+    """
+    if connection.dialect.name == "postgresql":
+        keys = {"rank": rank, "name": zlib.crc32(name.encode()) >> 1}
+        connection.execute(sa.text("SELECT pg_advisory_xact_lock(CAST(:rank AS int), CAST(:name AS int))"), keys)

@@ -1,0 +1,108 @@
+"""How a route is declared, and what happens before its handler runs: key, scope, query names, body limits."""
+
+import dataclasses
+import typing
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.routing import APIRoute
+
+from app.shared import bodies
+from app.shared.access import Caller, Scope
+from app.shared.schema import nearest
+from app.shared.services import Services
+from solvers.common.errors import InvalidInput
+
+ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+
+
+@dataclass(frozen=True)
+class Context:
+    services: Services
+    caller: Caller
+    if_match: str | None = None
+    prefer: str = ""
+
+
+async def _context(request: Request) -> Context:
+    headers = request.headers
+    return Context(
+        request.app.state.services, request.scope["caller"], headers.get("if-match"), headers.get("prefer", "")
+    )
+
+
+Call = Annotated[Context, Depends(_context)]
+
+
+class GuardedRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        declared = self.openapi_extra or {}
+        scope, takes_file = declared["x-scope"], declared.get("x-upload", False)
+        query_names = [parameter.alias for parameter in self.dependant.query_params]
+
+        async def guarded(request: Request) -> Response:
+            # Nothing of the body is read for a caller who may not send it.
+            request.scope["route_template"] = self.path_format
+            caller = request.scope["caller"] = await request.app.state.gate.admit(request)
+            caller.require(scope, _subject(request.path_params))
+            if request.scope["query_string"] and not takes_file:
+                for name in request.query_params.keys() - query_names:
+                    advice = nearest(name, query_names) if query_names else "this route takes none"
+                    raise InvalidInput(name[:100], f"is not a known query parameter; {advice}")
+            if takes_file:
+                request._body = await bodies.read(request, bodies.MAX_UPLOAD_BYTES)
+            elif self.body_field:
+                request._body = await bodies.read(request, bodies.MAX_JSON_BYTES)
+                if request._body:
+                    request._json = bodies.parse_json(request._body, request.headers.get("content-type", ""))
+            return await handle(request)
+
+        return guarded
+
+
+def _subject(path: dict[str, str]) -> str | None:
+    if "resource_id" in path:
+        return f"resources/{path['resource_id']}"
+    return f"seasons/{path['season_id']}" if "season_id" in path else None
+
+
+def make_router(tag: str, prefix: str = "") -> APIRouter:
+    return APIRouter(prefix=prefix, tags=[tag], route_class=GuardedRoute)
+
+
+def operation(
+    scope: Scope,
+    answer: Any = None,
+    example: Any = None,
+    also: dict[int, tuple[Any, str]] | None = None,
+    versioned: bool = False,
+    extra: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The arguments of a route's decorator. `also` gives further statuses, each with its answer and meaning."""
+    declared: dict[str, Any] = {"x-scope": scope, "x-versioned": versioned, **(extra or {})}
+    if example is not None:
+        declared["requestBody"] = {"content": {"application/json": {"example": example}}}
+    responses = {
+        status: {"model": _described(kind), "description": text} for status, (kind, text) in (also or {}).items()
+    }
+    return {
+        "response_model": _described(answer),
+        "status_code": 204 if answer is None else 200,
+        "responses": responses,
+        "openapi_extra": declared,
+    }
+
+
+def _described(kind: Any) -> Any:
+    """Have the strings under a dataclass's fields read as their descriptions, all the way down."""
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind) and "__pydantic_config__" not in vars(kind):
+        kind.__pydantic_config__ = {"use_attribute_docstrings": True}  # type: ignore[attr-defined]
+        parts: Any = typing.get_type_hints(kind).values()
+    else:
+        parts = typing.get_args(kind)
+    for part in parts:
+        _described(part)
+    return kind

@@ -1,0 +1,20 @@
+"""The connections of one process."""
+
+import time
+from collections.abc import Callable
+
+from app.shared import cache
+from app.shared.broker import Broker
+from app.shared.database import Database
+from app.shared.settings import Settings
+
+
+class Services:
+    def __init__(self, settings: Settings, clock: Callable[[], float] = time.time) -> None:
+        client = cache.connect(settings.redis)
+        self.settings = settings
+        self.clock = clock
+        self.database = Database(settings.database)
+        self.memory = cache.Memory(settings.memory_cache_mb << 20)
+        self.cache = cache.Cache(client, self.memory)
+        self.broker = Broker(settings.redis, client)

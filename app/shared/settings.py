@@ -1,0 +1,65 @@
+"""Settings, read from `ORDERWORTH_*` environment variables."""
+
+import hashlib
+import os
+import tempfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from solvers.common.checks import positive, require
+from solvers.common.errors import InvalidInput
+
+PREFIX = "ORDERWORTH_"
+MAX_SOCKET_PATH = 99
+
+
+@dataclass(frozen=True)
+class Settings:
+    data_dir: Path = Path("orderworth-data")
+    database_url: str = ""
+    redis_url: str = ""
+    rate_limit: float = 1000
+    max_queued_jobs: int = 100
+    concurrency: int = 2
+    job_timeout: float = 15
+    memory_cache_mb: int = 256
+    log_level: str = "info"
+
+    def __post_init__(self) -> None:
+        for name in ("rate_limit", "max_queued_jobs", "concurrency", "job_timeout", "memory_cache_mb"):
+            positive(PREFIX + name.upper(), getattr(self, name))
+        levels = ("debug", "info", "warning", "error")
+        require(self.log_level.lower() in levels, PREFIX + "LOG_LEVEL", f"must be one of {', '.join(levels)}")
+        schemes = ("redis://", "rediss://", "unix://")
+        known = not self.redis_url or self.redis_url.startswith(schemes)
+        require(known, PREFIX + "REDIS_URL", f"must start with one of {', '.join(schemes)}")
+
+    @classmethod
+    def from_environment(cls) -> "Settings":
+        values: dict[str, Any] = {}
+        for field in fields(cls):
+            name = PREFIX + field.name.upper()
+            if text := os.environ.get(name):
+                try:
+                    values[field.name] = field.type(text)  # type: ignore[operator]
+                except ValueError:
+                    raise InvalidInput(name, f"must be a number, got {text!r}") from None
+        return cls(**values)
+
+    @property
+    def database(self) -> str:
+        return self.database_url or f"sqlite:///{self.data_dir.resolve() / 'orderworth.db'}"
+
+    @property
+    def redis(self) -> str:
+        return self.redis_url or f"unix://{self.redis_socket}"
+
+    @property
+    def redis_socket(self) -> Path:
+        """Where the embedded server listens: not in the data folder, whose path may be too long for a socket."""
+        name = hashlib.sha256(os.fsencode(self.data_dir.resolve())).hexdigest()[:16]
+        path = Path(f"orderworth-{os.getuid()}", f"{name}.sock")
+        preferred = Path(tempfile.gettempdir()) / path
+        plain = len(str(preferred)) <= MAX_SOCKET_PATH and str(preferred).isascii() and " " not in str(preferred)
+        return preferred if plain else "/tmp" / path
