@@ -5,9 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from solvers.acceptance.enquiry import Enquiry
+from solvers.acceptance.enquiry import Enquiry, read_book
 from solvers.acceptance.options import FINISH, OPPORTUNITY_COST, OVERTIME_COST, TOLERANCE, choose
 from solvers.acceptance.outlook import Outlook
+from solvers.acceptance.tables import column_of
 from solvers.acceptance.terms import Book, CapacityValues, Moment, Plan, PriceRange, Quote, Rfq
 from solvers.acceptance.worth import capacity_values, expected_profit
 from solvers.common.kernels import Floats, Ints
@@ -33,6 +34,11 @@ class Stage:
     @property
     def nbytes(self) -> int:
         return sum(array.nbytes for array in self._outlook.arrays())
+
+    def is_exact_for(self, book: Book) -> bool:
+        """Whether answers for this book are the exact optimum: the stage has a table, and the book is in it."""
+        outlook = self._outlook
+        return bool(outlook.tables) and column_of(outlook.tables[0], 0, read_book(book, outlook.step)) >= 0
 
     def quote(self, book: Book, moment: Moment, rfq: Rfq) -> Quote | None:
         """None if the order cannot fit."""
