@@ -1,0 +1,49 @@
+"""When to start orders that are not yet confirmed."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from app.models.model import Model, ModelRequest
+from app.shared.distributions import Uncertain
+from app.shared.schema import Name, NonNegative, Ordinal, Schema, Share
+from solvers import start_times
+
+
+class PendingOrder(Schema):
+    builds = start_times.PendingOrder
+
+    id: Name
+    """Unique among the orders."""
+    lead_time: Ordinal
+    """Whole periods for which it occupies the line."""
+    holding_cost: NonNegative
+    """Per period that it is ready before its confirmation."""
+    delay_cost: NonNegative
+    """Per period from its confirmation until it is ready."""
+    status: Literal["unconfirmed", "confirmed", "started"] = "unconfirmed"
+    """A started order is ignored: it neither costs nor occupies the line."""
+    confirmation: Uncertain | None = None
+    """The period of the customer's answer, counted from period 1 and not from now. Needed if unconfirmed."""
+    cancellation_probability: Share = 0
+    """The chance that the answer is a cancellation."""
+    cancellation_cost: NonNegative = 0
+    """Paid if it is cancelled after being started."""
+
+
+class StartTimesRequest(ModelRequest):
+    builds = start_times.StartTimesProblem
+
+    period: Ordinal = 1
+    """The period at whose start the line is free and the decision is taken."""
+    orders: list[PendingOrder] = Field(min_length=1, max_length=start_times.MAX_ORDERS)
+    """The orders that share the line."""
+
+
+MODEL = Model(
+    "/v1/planning/start-times",
+    "When to start orders that are not yet confirmed",
+    StartTimesRequest,
+    start_times.StartTimesAnswer,
+    start_times,
+)
