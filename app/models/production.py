@@ -1,6 +1,6 @@
 """The request for production planning."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -20,7 +20,7 @@ class VolumeDiscountSchema(Schema):
 
 
 class VolumeCostSchema(Schema):
-    builds = production.VolumeCost
+    builds: ClassVar[type[production.VolumeCost]] = production.VolumeCost
 
     setup_cost: PerPeriod = 0
     """Paid in each period with a positive quantity."""

@@ -7,6 +7,8 @@ An order in the plan adds the best profit less the best without it. Forcing in a
 so one search for each period serves all the declined orders.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers.common.kernels import Bools, Floats
@@ -32,15 +34,17 @@ def contributions(
     without = best.profit - table.earnings(best.setups)
     with_setup = best.profit - np.where(best.setups, 0, table.setup_cost)
     periods = np.flatnonzero(~best.setups & np.isfinite(table.margin[~accepted]).any(axis=0))
-    searches = [(with_setup, planner.with_setup, period) for period in periods]
-    searches += [(without, planner.without, order) for order in np.flatnonzero(accepted)]
+    searches: list[tuple[Floats, Callable[[int], tuple[float, float]], int]] = [
+        *((with_setup, planner.with_setup, period) for period in periods.tolist()),
+        *((without, planner.without, order) for order in np.flatnonzero(accepted).tolist()),
+    ]
     all_proved = proved(best.profit, best.bound)
     for done, (profits, search, index) in enumerate(searches):
         watch.report(done / len(searches))
         if watch.expired:
             all_proved = False
             break
-        profits[index], bound = search(int(index))
+        profits[index], bound = search(index)
         all_proved &= proved(profits[index], bound)
     forced = (with_setup + np.minimum(table.margin, 0)).max(axis=1)
     return np.where(accepted, best.profit - without, forced - best.profit), bool(all_proved)

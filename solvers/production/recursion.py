@@ -87,7 +87,7 @@ class Recursion:
 
     def _all_steps(self) -> Iterator[_Step]:
         shop, unit = self._shop, self._unit
-        ordered = [[self._order(order) for order in orders] for orders in shop.orders_in]
+        ordered = [[self._order(order) for order in orders.tolist()] for orders in shop.orders_in]
         remaining = -sum(window[0] for windows in ordered for window in windows)
         stock = 0.0
         for period, ceiling in enumerate(stock_ceilings(shop, self._span)):
