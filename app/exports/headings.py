@@ -15,8 +15,8 @@ from solvers.common.errors import InvalidInput
 # Ranks of headings for each field, surest first; the field's own name outranks them all.
 RECOGNISED = {
     "order_id": (
-        "order no, order number, order nr, order ref, sales order, sales order no, so no, so number, Auftragsnummer, "
-        "Auftragsnr",
+        "order no, order number, order nr, order ref, sales order, sales order no, so no, so number, "
+        "Auftragsnummer, Auftragsnr",
         "job no, job number, job id, work order, work order no, wo no, quote id, quote no, quote number, rfq id, rfq no",
         "id, order, job, quote, rfq, reference, ref, po, po no, po number, Auftrag",
     ),
@@ -42,7 +42,8 @@ RECOGNISED = {
     "price": (
         "total price, order value, order total, order amount, net amount, net value, quoted price, quote value, "
         "line total, extended price, Auftragswert",
-        "amount, value, revenue, total amount, total value, sales, Betrag, Preis, Umsatz, montant, prix, importe, precio",
+        "amount, value, revenue, total amount, total value, sales, Betrag, Preis, Umsatz, montant, prix, "
+        "importe, precio",
         "total",
     ),
     "variable_cost": (

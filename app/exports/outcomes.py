@@ -10,8 +10,8 @@ WORDS: dict[Outcome, str] = {
     "won": "won, win, w, closed won, accepted, awarded, ordered, order, booked, confirmed, converted, sold, released, "
     "in progress, in production, completed, complete, done, shipped, delivered, invoiced, yes, y, true, 1, gewonnen, "
     "ja, gagné, ganado",
-    "lost": "lost, loss, lose, l, closed lost, not won, not awarded, unsuccessful, expired, cancelled, canceled, no, n, "
-    "false, 0, verloren, nein, perdu, perdido",
+    "lost": "lost, loss, lose, l, closed lost, not won, not awarded, unsuccessful, expired, cancelled, canceled, no, "
+    "n, false, 0, verloren, nein, perdu, perdido",
     "declined": "declined, decline, rejected, reject, refused, turned down, no bid, no quote, not quoted, abgelehnt, "
     "refusé, rechazado",
 }
@@ -34,8 +34,8 @@ def read_outcomes(column: Column, own_words: Mapping[str, Outcome], warnings: li
             two_sided.append(text)
     if unknown:
         warnings.append(
-            f"Under {shown(column.heading)}, {listed(list(unknown))} ({unknown.total():,} of {len(column.cells):,} rows) "
-            "is not won, lost or declined, and was read as no outcome. Set `outcomes`, as in "
+            f"Under {shown(column.heading)}, {listed(list(unknown))} is not won, lost or declined, so "
+            f"{unknown.total():,} of {len(column.cells):,} rows have no outcome. Set `outcomes`, as in "
             f"outcomes={next(iter(unknown))[:40]}:lost, or leave such rows out with `where`."
         )
     if two_sided:
