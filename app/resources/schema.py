@@ -119,6 +119,7 @@ class WinCurve(Schema):
     min_unit_price: NonNegative
     """With `max_unit_price`, the range of prices seen. Nothing is recommended outside it."""
     max_unit_price: NonNegative
+    min_lead_time: Ordinal | None = None
     max_lead_time: Ordinal | None = None
 
 
