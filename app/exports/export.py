@@ -6,6 +6,9 @@ from typing import Literal, TypeAlias
 
 Outcome: TypeAlias = Literal["won", "lost", "declined"]
 
+TOTALS_ROW = "is a totals row"
+REPEATED_HEADINGS = "repeats the headings"
+
 
 @dataclass(frozen=True, slots=True)
 class OrderRow:
@@ -30,6 +33,11 @@ class OrderRow:
 class SkippedRow:
     line: int
     reason: str
+
+    @property
+    def is_faulty(self) -> bool:
+        """Whether it may have been meant as an order."""
+        return self.reason not in (TOTALS_ROW, REPEATED_HEADINGS)
 
 
 @dataclass(frozen=True)

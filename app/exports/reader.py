@@ -9,7 +9,7 @@ from app.exports import limits
 from app.exports.dates import parse_time
 from app.exports.decoding import decode
 from app.exports.delimited import read_delimited
-from app.exports.export import Export, ExportReading, ExportTotals, OrderRow, SkippedRow
+from app.exports.export import TOTALS_ROW, Export, ExportReading, ExportTotals, OrderRow, SkippedRow
 from app.exports.fields import Fields, read_fields
 from app.exports.headings import find_header, missing_fields
 from app.exports.options import ReadOptions
@@ -24,7 +24,6 @@ HISTORY_FIELDS = ("order_date", "due_date", "workload", "price")
 BACKLOG_FIELDS = ("order_id", "due_date", "workload")
 
 _ROW_FIELDS = OrderRow.__match_args__[1:]
-_TOTALS_ROW = "is a totals row"
 _OTHER_FORMATS = {b"%PDF": "a PDF document", b"\x1f\x8b": "compressed with gzip", b"PAR1": "a Parquet file"}
 
 
@@ -116,9 +115,9 @@ def _orders(
         if index in faults:
             # A customer may be called Total, but its orders have dates.
             undated = row.due_date is None or isinstance(row.due_date, Unreadable)
-            reason = _TOTALS_ROW if undated and mentions_total(selection.rows[index]) else faults[index]
+            reason = TOTALS_ROW if undated and mentions_total(selection.rows[index]) else faults[index]
         elif row.order_id and is_total_label(row.order_id):
-            reason = _TOTALS_ROW
+            reason = TOTALS_ROW
         elif row.order_date and row.due_date < row.order_date:
             reason = f"is due on {row.due_date}, before it was ordered on {row.order_date}"
         else:
@@ -152,7 +151,7 @@ def _sum(values: list[float]) -> float:
 
 def _doubts(rows: list[OrderRow], skipped: list[SkippedRow]) -> list[str]:
     warnings = []
-    if faulty := sum(row.reason != _TOTALS_ROW for row in skipped):
+    if faulty := sum(row.is_faulty for row in skipped):
         warnings.append(f"{faulty:,} of {faulty + len(rows):,} rows could not be used; `skipped` says why.")
     if free := [row.line for row in rows if row.price == 0]:
         warnings.append(f"Orders with a price of 0 were kept (line {listed(free, 5)}).")

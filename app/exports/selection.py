@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.exports import limits
-from app.exports.export import SkippedRow
+from app.exports.export import REPEATED_HEADINGS, SkippedRow
 from app.exports.headings import Header, column_of
 from app.exports.options import ReadOptions
 from app.exports.table import Cell, Column, Table, listed, shown, text_of
@@ -55,7 +55,7 @@ def select_rows(table: Table, header: Header, options: ReadOptions) -> Selection
         elif filters and not all(row[column] in passing for column, passing in filters):
             selection.filtered_out.append(row)
         elif row[due] == due_heading:
-            selection.skipped.append(SkippedRow(line, "repeats the headings"))
+            selection.skipped.append(SkippedRow(line, REPEATED_HEADINGS))
         else:
             selection.rows.append(row)
             selection.lines.append(line)

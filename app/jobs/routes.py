@@ -65,6 +65,13 @@ async def answer_when_done(
     return await run_in_threadpool(_answer, call, job_id, status, headers or {})
 
 
+async def answer_saved(call: Context, saved: store.Saved) -> Response:
+    status, headers = 201 if saved.created else 200, {"ETag": saved.etag}
+    if saved.job_id:
+        return await answer_when_done(call, saved.job_id, status, headers)
+    return respond(saved.view, status, headers)
+
+
 def _patience(prefer: str) -> float:
     if wait := re.search(r"\bwait\s*=\s*\"?([0-9]{1,9})", prefer, re.IGNORECASE):
         return min(int(wait[1]), MAX_WAIT)

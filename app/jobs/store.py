@@ -1,7 +1,8 @@
 """The life of a job: queued, running, then succeeded, failed or cancelled."""
 
 import uuid
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import sqlalchemy as sa
 
@@ -11,8 +12,10 @@ from app.shared.broker import QUEUES, Queue
 from app.shared.database import Json, Serial, metadata
 from app.shared.problems import Problem
 from app.shared.services import Services
+from solvers.common.proof import Method
 
 ACTIVE = ("queued", "running")
+REFRESH_KINDS = {"resources": "policy", "seasons": "season"}
 MAX_ATTEMPTS = 3
 KEEP_SECONDS = 7 * 86400
 KEEP_JOBS = 10_000
@@ -44,6 +47,30 @@ jobs = sa.Table(
 BRIEF = [column for column in jobs.c if column.name not in ("payload", "result")]
 
 
+@dataclass(frozen=True)
+class SolveStatus:
+    status: Literal["ready", "solving", "failed", "cancelled", "no_forecast"]
+    """While it is `solving`, `failed` or `cancelled`, answers use the policy before, if there is one."""
+    version: int | None = None
+    method: Method | None = None
+    stale: bool = False
+    job: str | None = None
+    """The id of the latest solve, unless the policy is ready."""
+    progress: float | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A change to a resource or a season."""
+
+    view: dict[str, Any]
+    etag: str
+    created: bool
+    job_id: str | None
+    """The solve that the change has started, if it needs one."""
+
+
 def submit(
     services: Services, kind: str, payload: Any, owner: str, fingerprint: str | None = None, subject: str | None = None
 ) -> str:
@@ -58,18 +85,19 @@ def submit(
     return job_id
 
 
-def refresh(connection: sa.Connection, now: float, kind: str, subject: str, owner: str) -> str:
+def refresh(connection: sa.Connection, now: float, subject: str, owner: str) -> str:
     """Queue a solve of a stored subject, in the transaction that changed it; wake a worker after the commit.
 
     The job solves whatever is newest when it starts, so a burst of changes shares the one that is waiting.
     """
     waiting = (jobs.c.fingerprint == subject) & (jobs.c.status == "queued")
     job_id = connection.scalar(sa.select(jobs.c.id).where(waiting).limit(1).with_for_update())
+    kind = REFRESH_KINDS[subject.partition("/")[0]]
     return job_id or _insert(connection, now, "policies", kind, owner, subject, subject, None)
 
 
-def refresh_if_room(services: Services, connection: sa.Connection, kind: str, subject: str, owner: str) -> str:
-    job_id = refresh(connection, services.clock(), kind, subject, owner)
+def refresh_if_room(services: Services, connection: sa.Connection, subject: str, owner: str) -> str:
+    job_id = refresh(connection, services.clock(), subject, owner)
     _require_room(services, connection, "policies")
     return job_id
 
@@ -84,21 +112,25 @@ def _latest_refresh(connection: sa.Connection, subject: str) -> Any:
     return connection.execute(query).first()
 
 
-def refresh_status(connection: sa.Connection, subject: str) -> dict[str, Any]:
-    """Why a subject's values are not up to date: `status`, `job`, `progress` and `error`."""
-    job = _latest_refresh(connection, subject)
+def solve_status(
+    connection: sa.Connection, subject: str, fresh: bool, version: int | None, method: Method | None
+) -> SolveStatus:
+    """`version` and `method` are those of the policy in use, if there is one."""
+    if fresh:
+        return SolveStatus("ready", version, method)
+    job, stale = _latest_refresh(connection, subject), version is not None
     if job is None or job.status == "succeeded":
-        return {"status": "solving", "job": None, "progress": 0, "error": None}
+        return SolveStatus("solving", version, method, stale, progress=0)
     status = "solving" if job.status in ACTIVE else job.status
-    return {"status": status, "job": job.id, "progress": job.progress, "error": job.error and job.error["detail"]}
+    return SolveStatus(status, version, method, stale, job.id, job.progress, job.error and job.error["detail"])
 
 
-def request_refresh(services: Services, kind: str, subject: str) -> None:
+def request_refresh(services: Services, subject: str) -> None:
     """Have values that the cache has lost solved again."""
     with services.database.write(subject) as connection:
         if not _may_refresh_again(connection, services.clock(), subject):
             return
-        refresh(connection, services.clock(), kind, subject, SYSTEM)
+        refresh(connection, services.clock(), subject, SYSTEM)
     services.broker.wake("policies")
 
 

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from app.shared.schema import Schema
+
+MAX_SWEEP_VALUES = 100
+
+
+class Sweep(Schema):
+    input: Annotated[str, Field(min_length=1, max_length=200)]
+    """A dotted path into the request. In a list, a position counts from 0, and `*` means every entry."""
+    values: list[Any] = Field(min_length=1, max_length=MAX_SWEEP_VALUES)
 
 
 class ModelRequest(Schema):
@@ -14,6 +22,8 @@ class ModelRequest(Schema):
 
     time_limit: Annotated[float, Field(strict=True, gt=0, le=600)] = 30
     """Seconds after which a search returns the best that it has found."""
+    sweep: Sweep | None = None
+    """Solve once for each value of one input. `time_limit` applies to each."""
 
 
 @dataclass(frozen=True)

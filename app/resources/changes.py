@@ -1,13 +1,13 @@
 """Creating, changing and deleting a resource, without losing a promise."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
 from app.events import store as events
 from app.jobs import store as jobs
+from app.jobs.store import Saved
 from app.resources import store, views
 from app.resources.ledger import promises
 from app.resources.plant import Plant, plant_of
@@ -19,15 +19,6 @@ from app.shared.routing import Context
 from solvers.common.checks import within_limit
 
 MAX_RESOURCES = 10_000
-
-
-@dataclass(frozen=True)
-class Saved:
-    view: dict[str, Any]
-    etag: str
-    created: bool
-    job_id: str | None
-    """The solve that the change has started, if it needs one."""
 
 
 def replace(call: Context, resource_id: str, resource: Resource) -> Saved:
@@ -60,7 +51,7 @@ def _save(call: Context, resource_id: str, change: Callable[[Stored | None], Res
         after, job_id = store.get(connection, resource_id), None
         if shop and not after.is_fresh(now):
             job_id = None if changed else jobs.running_refresh(connection, subject)
-            job_id = job_id or jobs.refresh_if_room(services, connection, "policy", subject, call.caller.name)
+            job_id = job_id or jobs.refresh_if_room(services, connection, subject, call.caller.name)
         if changed:
             kind = "resource.changed" if before else "resource.created"
             parts = [name for name, part in plant.resource if before and part != getattr(before.plant.resource, name)]

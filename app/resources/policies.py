@@ -87,7 +87,7 @@ def roll(services: Services) -> None:
             if resource := store.find(connection, resource_id):
                 store.touch(connection, resource_id, rolls_at=resource.plant.rolls_at(now))
                 if resource.plant.resource.forecast and not resource.is_fresh(now):
-                    jobs.refresh(connection, now, "policy", resource.subject, SYSTEM)
+                    jobs.refresh(connection, now, resource.subject, SYSTEM)
 
 
 def uncached(services: Services) -> list[str]:

@@ -5,15 +5,16 @@ import sqlalchemy as sa
 from fastapi import Path, Query, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.jobs.routes import ACCEPTED, answer_when_done
+from app.jobs.routes import ACCEPTED, answer_saved
+from app.jobs.store import SolveStatus
 from app.resources import changes, store, views
 from app.resources.calendar import Calendar
 from app.resources.schema import Capacity, Forecast, Resource, WinCurve
 from app.resources.store import resources
-from app.resources.views import PolicyStatus, StoredResource
+from app.resources.views import StoredResource
 from app.shared.answers import Limit, Page, page, respond
 from app.shared.examples import example
-from app.shared.routing import ID_PATTERN, Call, Context, make_router, operation
+from app.shared.routing import ID_PATTERN, Call, make_router, operation
 
 ResourceId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo"])]
 RESOURCE = "/v1/resources/{resource_id}"
@@ -30,19 +31,12 @@ class ListedResource:
     unit: str
     currency: str | None
     calendar: Calendar
-    policy: PolicyStatus
+    policy: SolveStatus
 
 
 def _change(body: Any, creates: bool = False) -> dict[str, Any]:
     created = {201: (StoredResource, "Created.")} if creates else {}
     return operation("admin", StoredResource, body, ACCEPTED | created, versioned=True)
-
-
-async def answer_saved(call: Context, saved: changes.Saved) -> Response:
-    status, headers = 201 if saved.created else 200, {"ETag": saved.etag}
-    if saved.job_id:
-        return await answer_when_done(call, saved.job_id, status, headers)
-    return respond(saved.view, status, headers)
 
 
 @router.get("/v1/resources", **operation("quote", Page[ListedResource]))

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from app.resources.calendar import Calendar
 from app.shared.dates import Day
 from app.shared.distributions import Discrete, Uncertain
-from app.shared.schema import Flag, Name, NonNegative, Number, Ordinal, PerPeriod, Positive, Schema, Share
+from app.shared.schema import Flag, Name, NonNegative, Number, Ordinal, PerPeriod, Positive, Schema, Share, Storable
 from solvers import acceptance, bidding
 from solvers.acceptance.problem import MAX_ORDER_TYPES
 from solvers.common.checks import per_period, require
@@ -123,7 +123,7 @@ class WinCurve(Schema):
     max_lead_time: Ordinal | None = None
 
 
-class Resource(Schema):
+class Resource(Storable):
     name: Name | None = None
     unit: Annotated[Name, Field(max_length=30)] = "hour"
     step: Annotated[float, Field(strict=True, ge=1e-6, le=1e9)] = 1
@@ -139,14 +139,6 @@ class Resource(Schema):
     max_lead_time: Ordinal | None = None
     """The furthest ahead that work is ever planned, in periods."""
     method: Literal["auto", "exact", "approximate"] = "auto"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _take_back_what_get_returned(cls, data: Any) -> Any:
-        read_only = ("id", "revision", "policy")
-        return (
-            {name: value for name, value in data.items() if name not in read_only} if isinstance(data, dict) else data
-        )
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -1,4 +1,7 @@
-"""One JSON object per line on standard error. JSON escaping keeps users' text from forging a line."""
+"""One JSON object per line on standard error, or plain lines on a terminal.
+
+JSON escaping keeps users' text from forging a line.
+"""
 
 import json
 import logging
@@ -22,8 +25,14 @@ class JsonLines(logging.Formatter):
         return json.dumps(line, default=str)
 
 
+class PlainLines(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        fields = "".join(f" {name}={json.dumps(value)}" for name, value in getattr(record, "fields", {}).items())
+        return f"{self.formatTime(record, '%H:%M:%S')} {record.message}{fields}"
+
+
 def configure(level: str) -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(JsonLines())
+    handler.setFormatter(PlainLines() if handler.stream.isatty() else JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("app").setLevel(level.upper())

@@ -1,5 +1,7 @@
 """Prometheus metrics of this process."""
 
+import threading
+
 from prometheus_client import Counter, Gauge, Histogram
 
 request_seconds = Histogram(
@@ -14,3 +16,5 @@ cache_hit_in_memory = cache_lookups.labels("memory")
 policy_age = Gauge("orderworth_policy_age_seconds", "Time since the policy in use was solved", ["resource"])
 policy_stale = Gauge("orderworth_policy_stale", "1 while the policy in use is out of date", ["resource"])
 queue_depth = Gauge("orderworth_queue_depth", "Jobs waiting for a worker", ["queue"])
+scraping = threading.Lock()
+"""Held while the gauges are filled in for one caller, who may reach only some resources."""

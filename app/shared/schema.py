@@ -10,6 +10,7 @@ from solvers.common.errors import InvalidInput
 
 LARGEST = 1e12
 MAX_LIST = 10_000
+NAME_PATTERN = r"^[^\x00-\x1f\x7f]+$"
 
 
 def _whole(value: Any) -> Any:
@@ -28,7 +29,7 @@ Whole: TypeAlias = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), Bef
 Count: TypeAlias = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
 Ordinal: TypeAlias = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole)]
 Flag: TypeAlias = StrictBool
-Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]+$")]
+Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=NAME_PATTERN)]
 # Union tags stand in angle brackets, which is how error paths know to leave them out.
 PerPeriod: TypeAlias = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[list[NonNegative], Field(max_length=MAX_LIST), Tag("<list>")],
@@ -60,6 +61,19 @@ class Schema(BaseModel):
         """The solver's input. Its own checks run here, and their errors get the field's whole path."""
         names = [name for name in type(self).model_fields if name not in self.service_fields]
         return type(self).builds(**{name: built(name, getattr(self, name)) for name in names})
+
+
+class Storable(Schema):
+    """Something that GET returns with further fields. PUT ignores those, so the one's answer is the other's body."""
+
+    read_only: ClassVar[tuple[str, ...]] = ("id", "revision", "policy")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_read_only_fields(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {name: value for name, value in data.items() if name not in cls.read_only}
 
 
 def built(field: str, value: Any) -> Any:

@@ -1,0 +1,47 @@
+"""The HTTP application: every feature's routes behind one front door."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from app.events.routes import router as events
+from app.front import document, errors, health
+from app.front.door import Door
+from app.jobs.routes import router as jobs
+from app.keys.gate import Gate
+from app.models.routes import router as models
+from app.orders.routes import router as orders
+from app.quotes.routes import router as quotes
+from app.resources.routes import router as resources
+from app.seasons.routes import router as seasons
+from app.shared.services import Services
+
+# Matched in this order, so the quote comes first.
+ROUTERS = (quotes, orders, resources, seasons, models, jobs, events, health.router, health.open_router)
+
+
+def describe() -> FastAPI:
+    """The routes alone, which is enough for the OpenAPI document."""
+    app = FastAPIOffline(
+        title="Orderworth",
+        version=version("orderworth"),
+        description=document.DESCRIPTION,
+        redoc_url=None,
+        redirect_slashes=False,
+        separate_input_output_schemas=False,
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers=errors.HANDLERS,
+    )
+    for router in ROUTERS:
+        app.include_router(router)
+    document.install(app)
+    return app
+
+
+def create(services: Services, demo: bool = False) -> FastAPI:
+    app = describe()
+    app.state.services, app.state.gate, app.state.demo = services, Gate(services), demo
+    app.add_middleware(Door, gate=app.state.gate)
+    return app

@@ -1,0 +1,82 @@
+"""Liveness, readiness and metrics."""
+
+from dataclasses import dataclass
+
+import redis
+import sqlalchemy as sa
+from fastapi import APIRouter, Request, Response
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from app.jobs import store as jobs
+from app.quotes.opening import open_desk
+from app.resources import store
+from app.resources.store import resources
+from app.shared import metrics
+from app.shared.answers import respond
+from app.shared.broker import QUEUES
+from app.shared.problems import Problem, unavailable
+from app.shared.routing import Call, make_router, operation
+from app.shared.services import Services
+
+DEMO = "demo"
+
+router = make_router("Service")
+open_router = APIRouter(tags=["Service"])
+
+
+@dataclass(frozen=True)
+class Health:
+    status: str
+
+
+@open_router.get("/healthz", response_model=Health)
+async def healthz() -> Response:
+    """The process is alive."""
+    return respond(Health("ok"))
+
+
+@open_router.get("/readyz", response_model=Health)
+def readyz(request: Request) -> Response:
+    """A solve could run: the database, Redis and a worker for each queue are there."""
+    if lacking := not_ready(request.app.state.services, request.app.state.demo):
+        raise unavailable("not_ready", f"Not ready: {lacking}.")
+    return respond(Health("ready"))
+
+
+def not_ready(services: Services, demo: bool) -> str | None:
+    with services.database.read() as connection:
+        connection.execute(sa.select(resources.c.id).limit(1))
+    try:
+        idle = [queue for queue in QUEUES if not services.broker.has_worker(queue)]
+    except redis.RedisError:
+        return "Redis cannot be reached"
+    if idle:
+        return f"no worker serves the queue {idle[0]!r} yet; the first start compiles the solvers"
+    if demo:
+        try:
+            desk = open_desk(services, DEMO)
+            desk.stage_for(desk.horizon.first)
+        except Problem as problem:
+            return "the demo shop is being solved" if problem.document.status == 503 else None
+    return None
+
+
+@router.get(
+    "/metrics",
+    response_class=Response,
+    **operation("quote", extra={"responses": {"200": {"content": {"text/plain": {"schema": {"type": "string"}}}}}})
+    | {"status_code": 200},
+)
+def get_metrics(call: Call) -> Response:
+    """Prometheus text. Counters and latencies are this process's own."""
+    now = call.services.clock()
+    query = sa.select(resources).where(resources.c.policy.is_not(None))
+    with call.services.database.read() as connection, metrics.scraping:
+        for queue, depth in jobs.depths(connection).items():
+            metrics.queue_depth.labels(queue).set(depth)
+        metrics.policy_age.clear()
+        metrics.policy_stale.clear()
+        for row in connection.execute(query.where(call.caller.within_reach("resources/" + resources.c.id))):
+            metrics.policy_age.labels(row.id).set(now - row.policy["solved_at"])
+            metrics.policy_stale.labels(row.id).set(not store.stored(row).is_fresh(now))
+        return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)

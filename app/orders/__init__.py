@@ -1,0 +1,1 @@
+"""The order book: bookings, holds, amendments and the load that they make."""

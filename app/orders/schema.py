@@ -1,0 +1,81 @@
+"""Bookings and their changes, as they are written in requests."""
+
+from datetime import timedelta
+from typing import Annotated, Any, Self
+
+from pydantic import Field, TypeAdapter, ValidationError, WithJsonSchema, model_validator
+from pydantic.functional_validators import PlainValidator
+
+from app.quotes.schema import At, Rfq, Terms
+from app.shared.dates import When
+from app.shared.schema import Flag, Name, Positive, Schema
+from solvers.common.checks import require
+
+MAX_HOLD = timedelta(days=366)
+
+_DURATION = TypeAdapter(timedelta)
+
+
+def _duration(text: Any) -> timedelta:
+    try:
+        if isinstance(text, str) and text.startswith("P"):
+            duration = _DURATION.validate_python(text)
+            if timedelta() < duration <= MAX_HOLD:
+                return duration
+    except ValidationError:
+        pass
+    raise ValueError(f"must be an ISO 8601 duration of at most {MAX_HOLD.days} days, such as PT30M or P3D")
+
+
+Duration = Annotated[
+    timedelta, PlainValidator(_duration), WithJsonSchema({"type": "string", "format": "duration", "examples": ["P3D"]})
+]
+
+
+class Reservation(Schema):
+    hold_for: Duration | None = None
+    """Reserve the hours for this long, instead of booking them."""
+    hold_until: When | None = None
+    """Reserve them until then. A bare date means the close of that day at the plant."""
+    force: Flag = False
+    """Take the order even below its threshold, though never beyond capacity."""
+
+    @model_validator(mode="after")
+    def _one_end(self) -> Self:
+        require(not (self.hold_for and self.hold_until), "hold_for", "give one of hold_for and hold_until")
+        return self
+
+
+class OrderRequest(Reservation, Rfq):
+    pass
+
+
+class Amendment(Reservation, Terms):
+    """Only the fields that are given change. A new `lead_time` counts from the time of the amendment."""
+
+    workload: Positive | None = None  # type: ignore[assignment]
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        require(self.model_fields_set, "body", "is empty; give the terms to change")
+        require(self.workload or "workload" not in self.model_fields_set, "workload", "must be above 0, got null")
+        if self.moves_deadline:
+            one = (self.lead_time is None) != (self.due_date is None)
+            require(one, "lead_time", "give one of lead_time and due_date")
+        return self
+
+    @property
+    def moves_deadline(self) -> bool:
+        return bool(self.model_fields_set & {"lead_time", "due_date"})
+
+
+class Confirmation(Schema):
+    at: At | None = None
+    """When the confirmation arrives, for replays."""
+    force: Flag = False
+    """Book an expired hold even if it is now below its threshold."""
+
+
+class Cancellation(Schema):
+    reason: Name | None = Field(default=None, examples=["lost"])
+    """`lost` says that the customer went elsewhere, so that forecasts do not count the order as demand."""

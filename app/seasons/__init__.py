@@ -1,0 +1,1 @@
+"""Booking seasons: key-account orders admitted against a fixed capacity."""
