@@ -1,0 +1,96 @@
+"""Would the policy have earned more? The later part of the history is replayed, knowing only what came before.
+
+The replay is cut into legs. Before each, the forecast and the flat rate are fitted on the orders up to that day, and
+the policy is solved. Each rule keeps its own book from leg to leg. The calendar ends with the replay, for every rule.
+"""
+
+import math
+from datetime import date
+
+from app.history.comparison import RULES, Backtest, Leg, compare
+from app.history.forecast import fit_forecast
+from app.history.replay import Replay, flat_rule, policy_rule
+from app.history.schema import BacktestRequest
+from app.history.timeline import DAYS_IN, Past, Stretch, Timeline
+from app.resources.calendar import DAY
+from app.resources.schema import Forecast, Resource
+from solvers import acceptance
+from solvers.acceptance.problem import MAX_PERIODS
+from solvers.common.checks import require, within_limit
+from solvers.common.watch import Watch
+
+MIN_PERIODS = 4
+QUARTER = 91
+MAX_LEGS, USUAL_LEGS = 60, 20
+
+
+def backtest(resource: Resource, past: Past, request: BacktestRequest, watch: Watch) -> Backtest:
+    (first_day, last_day), warnings = _longest_stretch(past)
+    past = past.between(first_day, last_day)
+    timeline = Timeline(resource, request, first_day)
+    first, count = _replayed_periods(timeline, last_day, request)
+    split_date, length = timeline.starts_on(first), _leg_length(timeline, count, request)
+    stream = timeline.stream(past.between(split_date, last_day).demand, first)
+    require(len(stream), "split_date", f"from {split_date} on there are only lost quotes, so nothing can be replayed")
+    replays: dict[str, Replay] = {}
+    legs = []
+    for done in range(0, count, length):
+        part = watch.part(done / count, min(done + length, count) / count)
+        starts_on = timeline.starts_on(first + done)
+        known = past.between(first_day, starts_on - DAY)
+        fit = fit_forecast(timeline, known)
+        if not replays:
+            shop = timeline.shop(first, count, fit.forecast)
+            replays = {name: Replay(shop, stream) for name in RULES}
+            warnings += [f"First fit: {warning}" for warning in fit.warnings]
+        horizon = min(length + resource.calendar.periods, count - done)
+        policy = acceptance.solve(timeline.shop(first + done, horizon, fit.forecast), part.part(0, 0.9))
+        rate = _best_flat_rate(timeline, known, first + done, fit.forecast)
+        rules = policy_rule(policy, done + 1), flat_rule(0, resource.step), flat_rule(rate, resource.step)
+        for replay, rule in zip(replays.values(), rules, strict=True):
+            replay.run(rule, done + 1, done + length, part.part(0.9, 1))
+        legs.append(Leg(starts_on, fit.evidence.orders, fit.per_period.workload, rate))
+    if resource.interest_rate:
+        warnings.append("Profits are compared without interest.")
+    answer = compare(timeline, replays, legs, (first_day, last_day), warnings)
+    watch.report(1)
+    return answer
+
+
+def _longest_stretch(past: Past) -> tuple[Stretch, list[str]]:
+    if len(past.stretches) == 1:
+        return past.stretches[0], []
+    first, last = max(past.stretches, key=lambda stretch: len(past.between(*stretch).rows))
+    left_out = len(past.rows) - len(past.between(first, last).rows)
+    return (first, last), [f"The record has holes, so {left_out:,} orders outside {first} to {last} were left out."]
+
+
+def _replayed_periods(timeline: Timeline, last_day: date, request: BacktestRequest) -> tuple[int, int]:
+    """The first, and how many."""
+    last = timeline.timetable.number_on(last_day)
+    require(
+        last >= 2 * MIN_PERIODS,
+        "history",
+        f"a backtest needs orders over at least {2 * MIN_PERIODS} {timeline.period}s, got {last}",
+    )
+    first = max(last // 2, last - MAX_PERIODS) + 1
+    if request.split_date:
+        first = timeline.timetable.number_on(request.split_date)
+        earliest, latest = timeline.starts_on(MIN_PERIODS + 1), timeline.starts_on(last - MIN_PERIODS + 2) - DAY
+        message = f"must be from {earliest} to {latest}, to leave {MIN_PERIODS} {timeline.period}s on each side"
+        require(earliest <= request.split_date <= latest, "split_date", f"{message}, got {request.split_date}")
+        within_limit("split_date", last - first + 1, MAX_PERIODS, "replayed periods", "split later, or set `to`")
+    return first, last - first + 1
+
+
+def _leg_length(timeline: Timeline, periods: int, request: BacktestRequest) -> int:
+    if request.refit_every is None:
+        return max(round(QUARTER / DAYS_IN[timeline.period]), math.ceil(periods / USUAL_LEGS))
+    within_limit("refit_every", math.ceil(periods / request.refit_every), MAX_LEGS, "fits", "fit less often")
+    return request.refit_every
+
+
+def _best_flat_rate(timeline: Timeline, known: Past, now: int, forecast: Forecast) -> float:
+    first = max(now - MAX_PERIODS, 1)
+    stream = timeline.stream(known.between(timeline.starts_on(first), date.max).demand, first)
+    return acceptance.best_flat_rate(timeline.shop(first, now - first, forecast), [stream])

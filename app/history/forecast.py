@@ -1,0 +1,179 @@
+"""A resource's forecast, fitted from its past orders."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from app.history.timeline import DAYS_IN, Past, Timeline
+from app.resources.schema import Forecast, Resource
+from app.resources.views import PolicyStatus
+from app.shared.schema import LARGEST
+from solvers import forecasting
+from solvers.common.checks import require
+from solvers.common.distributions import Discrete
+from solvers.forecasting.arrivals import MONTHS_FOR_SEASONS
+
+MIN_ORDERS, MIN_PERIODS = 10, 2
+FEW_ORDERS, FEW_DAYS = 100, 182
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a fit stands on."""
+
+    orders: int
+    """Those counted as demand: all but the lost quotes and those due too soon."""
+    lost: int
+    declined: int
+    due_too_soon: int
+    """Due before their first period ends, so that no plan could promise them."""
+    first_date: date
+    last_date: date
+
+
+@dataclass(frozen=True)
+class DemandSummary:
+    """An average period of the forecast."""
+
+    orders: float
+    workload: float
+    margin: float
+    load: float | None
+    """Workload over regular capacity. Well below 1, there is little to gain from turning orders down."""
+    half_life_days: int | None
+    """The age at which an order counts half. Null if demand has been steady, so that all count alike."""
+
+
+@dataclass(frozen=True)
+class PastPeriod:
+    starts_on: date
+    orders: int
+    workload: float
+
+
+@dataclass(frozen=True)
+class ForecastFit:
+    explanation: str
+    per_period: DemandSummary
+    evidence: Evidence
+    warnings: list[str]
+    forecast: Forecast
+    """As `PUT /forecast` takes it."""
+    demand: list[PastPeriod]
+    """What came in each period that the history covers."""
+    applied: bool = False
+    policy: PolicyStatus | None = None
+    """After `apply`."""
+
+
+def fit_forecast(timeline: Timeline, past: Past) -> ForecastFit:
+    resource, rows, days = timeline.resource, past.demand, past.days
+    stream, periods = timeline.stream(rows), timeline.periods_of(days)
+    usable, covered = stream.lead_time > 0, np.unique(periods)
+    outcomes = Counter(row.outcome for row in past.rows)
+    evidence = Evidence(
+        int(usable.sum()), outcomes["lost"], outcomes["declined"], int((~usable).sum()), days[0].item(), days[-1].item()
+    )
+    require(
+        evidence.orders >= MIN_ORDERS and len(covered) >= MIN_PERIODS,
+        "history",
+        f"a forecast needs at least {MIN_ORDERS} orders over {MIN_PERIODS} periods, but {evidence.first_date} to "
+        f"{evidence.last_date} has {evidence.orders} over {len(covered)}, not counting {evidence.lost} lost quotes and "
+        f"{evidence.due_too_soon} orders due before their {timeline.period} ends",
+    )
+    day = np.searchsorted(days, np.array([row.order_date for row in rows], dtype="datetime64[D]"))
+    history = forecasting.OrderHistory(
+        days, periods, day[usable], stream.steps[usable], stream.lead_time[usable], stream.margin[usable]
+    )
+    pattern = forecasting.fit_arrivals(history, timeline.dated, timeline.dated and timeline.period == "day")
+    groups = forecasting.fit_mix(history, pattern.half_life)
+    rate = _rounded(pattern.per_day * DAYS_IN[timeline.period])
+    forecast = Forecast.model_validate(
+        {
+            "arrivals": {"kind": "poisson", "per_period": rate, "dispersion": pattern.dispersion},
+            "order_types": [_order_type(group, resource) for group in groups if group.probability >= 1e-6],
+            "month_factors": pattern.month_factors,
+            "weekday_factors": pattern.weekday_factors,
+        }
+    )
+    steps = [rate * group.probability * group.steps.expectation() for group in groups]
+    margin = float(np.dot(steps, [group.step_margin.expectation() for group in groups]))
+    workload, capacity = sum(steps) * resource.step, _usual_capacity(timeline)
+    load = round(workload / capacity, 3) if capacity else None
+    summary = DemandSummary(rate, _rounded(workload), _rounded(margin), load, pattern.half_life)
+    place = np.searchsorted(covered, stream.period[usable])
+    counts, work = (np.bincount(place, weights, len(covered)).tolist() for weights in (None, history.steps))
+    demand = [
+        PastPeriod(timeline.starts_on(number), count, round(amount * resource.step, 6))
+        for number, count, amount in zip(covered.tolist(), counts, work, strict=True)
+    ]
+    explanation = (
+        f"{evidence.orders:,} orders give a forecast of {rate:,.3g} orders and {summary.workload:,.10g} "
+        f"{resource.unit}s a {timeline.period}" + (f", {load:.0%} of regular capacity." if load is not None else ".")
+    )
+    return ForecastFit(explanation, summary, evidence, _warnings(timeline, past, evidence, pattern), forecast, demand)
+
+
+def _usual_capacity(timeline: Timeline) -> float:
+    capacity = timeline.resource.capacity
+    open_share = len(set(timeline.calendar.working_days)) / 7 if timeline.period == "day" else 1
+    return float(np.mean(capacity.regular)) * capacity.bookable_share * open_share
+
+
+def _rounded(value: float) -> float:
+    return float(f"{min(max(value, -LARGEST), LARGEST):.4g}")
+
+
+def _order_type(group: forecasting.OrderGroup, resource: Resource) -> dict[str, Any]:
+    def written(distribution: Discrete, values: list[float]) -> Any:
+        listed = {"kind": "discrete", "values": values, "probabilities": list(distribution.probabilities)}
+        return listed if len(values) > 1 else values[0]
+
+    def span(values: list[float]) -> str:
+        return f"{values[0]:,.10g}" + (f" to {values[-1]:,.10g}" if len(values) > 1 else "")
+
+    workloads = [min(round(steps * resource.step, 6), LARGEST) for steps in group.steps.values]
+    lead_times = list(group.lead_time.values)
+    return {
+        "name": f"workload {span(workloads)}, lead time {span(lead_times)}",
+        "probability": _rounded(group.probability),
+        "workload": written(group.steps, workloads),
+        "lead_time": written(group.lead_time, lead_times),
+        "unit_margin": written(
+            group.step_margin, [_rounded(rate / resource.step) for rate in group.step_margin.values]
+        ),
+    }
+
+
+def _warnings(timeline: Timeline, past: Past, evidence: Evidence, pattern: forecasting.ArrivalPattern) -> list[str]:
+    warnings, days = [], len(past.days)
+    if evidence.orders < FEW_ORDERS or days < FEW_DAYS:
+        warnings.append(
+            f"There is little data: {evidence.orders:,} orders over {days:,} days. "
+            f"Treat the forecast as rough until there are {FEW_ORDERS} over half a year."
+        )
+    if not evidence.lost and not evidence.declined:
+        warnings.append(
+            "The history holds only won orders. Work that was turned away is missing, so demand is understated and "
+            "prices will be too low. Add the declined and lost quotes, with an outcome column."
+        )
+    if all(row.variable_cost is None for row in past.rows):
+        warnings.append("No order has a variable cost, so each whole price counts as margin.")
+    if evidence.due_too_soon:
+        warnings.append(
+            f"{evidence.due_too_soon:,} orders were due before the end of the {timeline.period} in which they came, "
+            "so no plan could promise them." + (" Plan by the day if they matter." if timeline.period != "day" else "")
+        )
+    if pattern.half_life:
+        warnings.append(
+            f"Demand has shifted over time, so an order {pattern.half_life} days old counts half. Fit again often."
+        )
+    if timeline.dated and days < MONTHS_FOR_SEASONS * 30:
+        warnings.append("Seasons were not fitted: it takes two years to tell them from growth.")
+    for (_, end), (start, _) in pairwise(past.stretches):
+        warnings.append(f"The time between {end} and {start} has no orders, and was taken for a hole in the record.")
+    return warnings

@@ -1,0 +1,135 @@
+"""Past orders laid on a resource's calendar, which is run back to the first of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.exports import OrderRow
+from app.history.schema import Selection
+from app.resources.calendar import DAY, WEEKDAYS, Calendar, Timetable
+from app.resources.plant import Plant
+from app.resources.schema import Forecast, Resource
+from solvers import acceptance
+from solvers.acceptance.problem import MAX_STEPS
+from solvers.common.checks import require
+from solvers.common.kernels import Ints
+
+DAYS_IN = {"day": 1, "week": 7, "month": 365.25 / 12}
+# Days without an order that are taken for a hole in the record: anywhere, and between an import and the order log.
+LONG_SILENCE, HANDOVER = 365, 14
+
+Stretch = tuple[date, date]
+
+
+@dataclass(frozen=True)
+class Past:
+    """Orders and quotes of every outcome, in order of arrival."""
+
+    rows: list[OrderRow]
+    stretches: list[Stretch]
+    """The first and last day of each unbroken part of the record."""
+
+    @classmethod
+    def of(cls, imported: Sequence[OrderRow], logged: Sequence[OrderRow], selection: Selection) -> "Past":
+        first, last, segment = selection.first or date.min, selection.last or date.max, selection.segment
+        sources = [
+            [row for row in rows if first <= day_of(row) <= last and segment in (None, row.segment)]
+            for rows in (imported, logged)
+        ]
+        rows = sorted(sources[0] + sources[1], key=lambda row: (row.order_date, row.order_time or time()))
+        require(rows, "segment" if segment else "from", "no order in the history is inside the selection")
+        imported_days, logged_days = ({day_of(row) for row in source} for source in sources)
+        handover = max(imported_days, default=None), min(logged_days, default=None)
+        days = sorted(imported_days | logged_days)
+        stretches = [(days[0], days[0])]
+        for day in days[1:]:
+            start, end = stretches[-1]
+            if (day - end).days > (HANDOVER if (end, day) == handover else LONG_SILENCE):
+                stretches.append((day, day))
+            else:
+                stretches[-1] = start, day
+        return cls(rows, stretches)
+
+    def between(self, first: date, last: date) -> "Past":
+        stretches = [(max(start, first), min(end, last)) for start, end in self.stretches]
+        rows = [row for row in self.rows if first <= day_of(row) <= last]
+        return Past(rows, [(start, end) for start, end in stretches if start <= end])
+
+    @property
+    def demand(self) -> list[OrderRow]:
+        """A lost quote would never have needed capacity. A declined one would have, had it been taken."""
+        return [row for row in self.rows if row.outcome != "lost"]
+
+    @property
+    def days(self) -> NDArray[np.datetime64]:
+        return np.concatenate([np.arange(start, end + DAY, dtype="datetime64[D]") for start, end in self.stretches])
+
+
+def day_of(row: OrderRow) -> date:
+    assert row.order_date
+    return row.order_date
+
+
+class Timeline:
+    def __init__(self, resource: Resource, selection: Selection, first_day: date) -> None:
+        self.resource, calendar = resource, resource.calendar
+        self.dated = calendar.start is not None
+        agrees = not self.dated or selection.period in (None, calendar.period)
+        require(agrees, "period", f"is only for undated calendars; this resource plans by the {calendar.period}")
+        self.period = calendar.period or selection.period or "week"
+        weekday = calendar.start.weekday() if calendar.start else 0
+        starts = {"week": first_day - timedelta((first_day.weekday() - weekday) % 7), "month": first_day.replace(day=1)}
+        changes: dict[str, Any] = {"period": self.period, "start": starts.get(self.period, first_day), "rolling": False}
+        if not self.dated and self.period == "day":
+            changes["working_days"] = list(WEEKDAYS)
+        self.calendar: Calendar = calendar.model_copy(update=changes)
+        self.timetable = Timetable(self.calendar)
+        self.reach = min(resource.max_lead_time or calendar.periods, calendar.periods)
+
+    def starts_on(self, period: int) -> date:
+        return self.timetable.period(period).starts_on
+
+    def periods_of(self, days: NDArray[np.datetime64]) -> Ints:
+        return np.array([self.timetable.number_on(day) for day in days.tolist()], dtype=np.int64)
+
+    def stream(self, rows: Sequence[OrderRow], first_period: int = 1) -> acceptance.Stream:
+        """Each order as a quote on its day would have seen it, with `first_period` as period 1."""
+        timetable = self.timetable
+
+        @cache
+        def arrival(day: date, clock: time | None) -> tuple[int, float]:
+            number = timetable.number_on(day)
+            return number, timetable.elapsed(number, datetime.combine(day, clock or time(), timetable.zone).timestamp())
+
+        last_period = cache(lambda due: timetable.last_period_by(timetable.deadline(due.isoformat())))
+        steps = cache(lambda workload: min(acceptance.steps_up(workload, self.resource.step), 1000 * MAX_STEPS))
+        period, elapsed = np.array([arrival(row.order_date, row.order_time) for row in rows]).reshape(-1, 2).T
+        return acceptance.Stream(
+            period=period - first_period + 1,
+            elapsed=elapsed,
+            steps=np.array([steps(row.workload) for row in rows]),
+            lead_time=np.clip(np.array([last_period(row.due_date) for row in rows]) - period + 1, 0, self.reach),
+            earliest_start=np.ones(len(rows), dtype=np.int64),
+            margin=np.array([(row.price or 0) - (row.variable_cost or 0) for row in rows]),
+            splittable=np.ones(len(rows), dtype=np.bool_),
+        )
+
+    def shop(self, first_period: int, periods: int, forecast: Forecast) -> acceptance.Shop:
+        """The resource over these past periods, without interest. Capacity given as a list counts at its mean."""
+        capacity = self.resource.capacity
+        means = {name: float(np.mean(getattr(capacity, name))) for name in ("regular", "overtime", "overtime_cost")}
+        parts = {
+            "calendar": self.calendar.model_copy(update={"start": self.starts_on(first_period), "periods": periods}),
+            "capacity": capacity.model_copy(update=means),
+            "forecast": forecast,
+            "interest_rate": 0,
+            "method": "approximate" if self.resource.method == "approximate" else "auto",
+        }
+        shop = Plant(self.resource.model_copy(update=parts)).shop(0)
+        assert shop
+        return replace(shop, max_lead_time=self.reach)
