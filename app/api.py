@@ -8,6 +8,7 @@ from fastapi_offline import FastAPIOffline
 from app.events.routes import router as events
 from app.front import document, errors, health
 from app.front.door import Door
+from app.history.routes import router as history
 from app.jobs.routes import router as jobs
 from app.keys.gate import Gate
 from app.models.routes import router as models
@@ -18,7 +19,7 @@ from app.seasons.routes import router as seasons
 from app.shared.services import Services
 
 # Matched in this order, so the quote comes first.
-ROUTERS = (quotes, orders, resources, seasons, models, jobs, events, health.router, health.open_router)
+ROUTERS = (quotes, orders, resources, history, seasons, models, jobs, events, health.router, health.open_router)
 
 
 def describe() -> FastAPI:

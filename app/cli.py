@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from app.history.command import backtest_command
 from solvers.common.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -36,6 +37,9 @@ class Commands(click.Group):
 @click.version_option(package_name="orderworth", prog_name="orderworth")
 def main() -> None:
     """Accept or reject, the lowest price and the plan for every RFQ of a make-to-order shop."""
+
+
+main.add_command(backtest_command)
 
 
 @contextmanager

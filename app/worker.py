@@ -2,13 +2,16 @@
 
 import logging
 import sys
+import warnings
 from functools import cache
 from typing import Any
 
 import redis
 from celery import bootsteps, signals
+from celery.exceptions import SecurityWarning
 from tqdm import tqdm
 
+from app.history import jobs as history
 from app.jobs.runner import Handler, run_next
 from app.models import jobs as models
 from app.resources import policies
@@ -21,7 +24,12 @@ from app.shared.settings import Settings
 from solvers import acceptance
 from solvers.common.watch import Watch
 
-HANDLERS: dict[str, Handler] = {"policy": policies.refresh, "season": seasons.refresh, **models.HANDLERS}
+HANDLERS: dict[str, Handler] = {
+    "policy": policies.refresh,
+    "season": seasons.refresh,
+    **models.HANDLERS,
+    **history.HANDLERS,
+}
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +65,8 @@ def run(settings: Settings, queue: Queue) -> None:
             if self.timer:
                 self.timer.cancel()
 
+    # Its warning about root names a flag of its own command, which is not ours.
+    warnings.simplefilter("ignore", SecurityWarning)
     celery.steps["consumer"].add(Presence)
     signals.setup_logging.connect(lambda **_: logs.configure(settings.log_level), weak=False)
     celery.Worker(

@@ -13,10 +13,10 @@ import numpy as np
 
 from app.exports import ReadOptions, read_orders
 from app.history.backtest import backtest
-from app.history.command import plain_resource
 from app.history.comparison import Advantage
 from app.history.forecast import fit_forecast
 from app.history.schema import BacktestRequest, Selection
+from app.history.terminal import plain_resource
 from app.history.timeline import Past, Timeline
 from app.resources.plant import Plant
 from app.resources.schema import Forecast, Resource

@@ -1,56 +1,20 @@
-"""`orderworth backtest`: from an order export to the comparison, with no server."""
+"""`orderworth backtest`. Only its options are here, so that the other commands need not load the solvers."""
 
-import math
-from datetime import date, datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import click
-from pydantic import ValidationError
-from pydantic_core import to_json
-from tqdm import tqdm
-
-from app.exports import MAX_BYTES, Export, ReadOptions, read_orders
-from app.history import report
-from app.history.backtest import backtest
-from app.history.comparison import Backtest
-from app.history.schema import BacktestRequest
-from app.history.timeline import Past
-from app.resources.schema import MAX_CAPACITY, Resource
-from app.shared.problems import refusal
-from solvers import acceptance
-from solvers.common.errors import InvalidInput
-from solvers.common.watch import Watch
-
-HORIZONS = {"day": 90, "week": 26, "month": 12}
-SHOWN_SKIPS = 10
 
 _DATE = click.DateTime(["%Y-%m-%d"])
-_AMOUNT = click.FloatRange(0, MAX_CAPACITY)
-
-
-def plain_resource(
-    capacity: float, overtime: float = 0, overtime_cost: float = 0, period: str = "week", **settings: Any
-) -> Resource:
-    """Open Monday to Friday, and counted in steps of about a thousandth of a period's capacity."""
-    horizon, holidays = settings.pop("horizon", None) or HORIZONS[period], settings.pop("holidays", None)
-    step = 10.0 ** min(max(math.floor(math.log10(capacity)) - 3, -6), 0) if capacity > 0 else 1
-    return Resource.model_validate(
-        {
-            "step": step,
-            "calendar": {"period": period, "start": date(2024, 1, 1), "periods": horizon, "holidays": holidays},
-            "capacity": {"regular": capacity, "overtime": overtime, "overtime_cost": overtime_cost},
-            **settings,
-        }
-    )
+_AMOUNT = click.FloatRange(0, 1e9)
 
 
 @click.command("backtest")
 @click.argument("file", type=click.File("rb"))
-@click.option("--capacity", type=click.FloatRange(0, MAX_CAPACITY, min_open=True), help="Regular units a period.")
+@click.option("--capacity", type=click.FloatRange(0, 1e9, min_open=True), help="Regular units a period.")
 @click.option("--overtime", type=_AMOUNT, help="Overtime units a period.")
 @click.option("--overtime-cost", type=_AMOUNT, help="Per unit of overtime.")
-@click.option("--period", type=click.Choice(list(HORIZONS)), help="How the shop plans.  [default: week]")
+@click.option("--period", type=click.Choice(["day", "week", "month"]), help="How the shop plans.  [default: week]")
 @click.option(
     "--horizon", type=click.IntRange(1), help="Periods planned ahead.  [default: 90 days, 26 weeks, 12 months]"
 )
@@ -82,73 +46,6 @@ def backtest_command(file: BinaryIO, page: Path | None, as_json: bool, **given: 
         raise click.BadParameter(f"the folder {page.parent} does not exist", param_hint="--report")
     if page and page.exists() and Path(file.name).exists() and page.samefile(file.name):
         raise click.BadParameter("would overwrite the orders", param_hint="--report")
-    given = {name: value.date() if isinstance(value, datetime) else value for name, value in given.items()}
-    try:
-        options = _read_options(given)
-        asked = {"from": given.pop("first"), "to": given.pop("last")}
-        request = BacktestRequest.model_validate(
-            asked | {name: given.pop(name) for name in ("split_date", "refit_every")}
-        )
-        resource = _resource(given)
-        export = read_orders(file.read(MAX_BYTES + 1), options)
-        _describe(export)
-        if resource.currency is None and len(currency := export.reading.currency or "") == 3:
-            resource = resource.model_copy(update={"currency": currency})
-        answer = _run(resource, Past.of(export.rows, [], request), request)
-    except (InvalidInput, ValidationError) as error:
-        raise click.ClickException(refusal(error).document.detail) from None
-    click.echo(to_json(answer, indent=2) if as_json else report.as_text(answer, resource))
-    if page:
-        try:
-            page.write_text(report.as_html(answer, resource, Path(file.name).name, export), "utf-8", "replace")
-        except OSError as error:
-            raise click.FileError(str(page), error.strerror) from None
-        click.echo(f"Saved the report as {page}", err=True)
+    from app.history import terminal
 
-
-def _read_options(given: dict[str, Any]) -> ReadOptions:
-    values = {name: given.pop(name) or () for name in ReadOptions.model_fields}
-    return ReadOptions.from_pairs(
-        (name, text) for name, texts in values.items() for text in ([texts] if isinstance(texts, str) else texts)
-    )
-
-
-def _resource(given: dict[str, Any]) -> Resource:
-    settings = {name: value for name, value in given.items() if value is not None}
-    if file := settings.pop("resource", None):
-        if settings:
-            raise click.UsageError(f"--resource already gives --{next(iter(settings)).replace('_', '-')}.")
-        return Resource.model_validate_json(file.read().removeprefix(b"\xef\xbb\xbf"))
-    if "capacity" not in settings:
-        raise click.UsageError("Give --capacity, the regular hours (or other units) in a period, or --resource.")
-    if settings.get("overtime") and "overtime_cost" not in settings:
-        raise click.UsageError("Give --overtime-cost with --overtime.")
-    return plain_resource(**settings)
-
-
-def _describe(export: Export) -> None:
-    totals, skipped = export.totals, export.skipped
-    lines = [
-        f"Read {totals.orders:,} orders from {totals.first_date} to {totals.last_date}: "
-        f"workload {totals.workload:,.12g}, price {totals.price:,.2f}.",
-        "Columns: " + ", ".join(f"{field} from {heading!r}" for field, heading in export.reading.columns.items()),
-        *(f"Skipped line {row.line}: {row.reason}" for row in skipped[:SHOWN_SKIPS]),
-    ]
-    if len(skipped) > SHOWN_SKIPS:
-        lines.append(f"Skipped {len(skipped) - SHOWN_SKIPS:,} more lines, which --report lists.")
-    click.echo("\n".join([*lines, *(f"Warning: {warning}" for warning in export.warnings)]), err=True)
-
-
-def _run(resource: Resource, past: Past, request: BacktestRequest) -> Backtest:
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(
-        total=1.0, desc="Compiling (slow only the first time)", bar_format=layout, leave=False, disable=None
-    ) as bar:
-
-        def show(done: float) -> None:
-            bar.update(done - bar.n)
-
-        acceptance.warm_up(Watch(on_progress=show))
-        bar.reset()
-        bar.set_description_str("Replaying")
-        return backtest(resource, past, request, Watch(on_progress=show))
+    terminal.run(file, page, as_json, given)

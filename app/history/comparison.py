@@ -102,10 +102,14 @@ def compare(
 ) -> Backtest:
     shop, stream, resource = replays["policy"].shop, replays["policy"].stream, timeline.resource
 
-    def by_period(values: Floats | None) -> Floats:
+    def by_period(values: np.ndarray | None) -> Floats:
         return np.bincount(stream.period - 1, values, shop.periods).astype(np.float64)
 
-    orders, workload, capacity = by_period(None), by_period(stream.steps * shop.step), shop.regular_steps * shop.step
+    orders, workload, capacity = (
+        by_period(None),
+        by_period(stream.steps * shop.step),
+        np.asarray(shop.regular, np.float64),
+    )
     # An order taken now shuts out others for as long as its lead time.
     block = math.ceil(max(np.average(stream.lead_time, weights=stream.steps), shop.periods ** (1 / 3)))
     profits = {name: by_period(replay.profit) for name, replay in replays.items()}
@@ -160,7 +164,7 @@ def _explain(first_come: Advantage, flat_rate: Advantage, orders: int, load: flo
         if advantage.verdict == "ties":
             return f"the same as {rule}"
         gain, share = advantage.gain.value, advantage.share
-        amount = " ".join(filter(None, [f"{abs(gain):,.0f}", currency, share and f"({abs(share):.1%})"]))
+        amount = " ".join(filter(None, [f"{abs(gain):,.0f}", currency, f"({abs(share):.1%})" if share else None]))
         doubt = " (which may be chance)" if advantage.verdict in ("ahead", "behind") else ""
         return f"{amount} {'more' if gain > 0 else 'less'} than {rule}{doubt}"
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from app.history.timeline import DAYS_IN, Past, Timeline
+from app.jobs.store import SolveStatus
 from app.resources.schema import Forecast, Resource
-from app.resources.views import PolicyStatus
 from app.shared.schema import LARGEST
 from solvers import forecasting
 from solvers.common.checks import require
@@ -66,7 +66,7 @@ class ForecastFit:
     demand: list[PastPeriod]
     """What came in each period that the history covers."""
     applied: bool = False
-    policy: PolicyStatus | None = None
+    policy: SolveStatus | None = None
     """After `apply`."""
 
 

@@ -13,10 +13,10 @@ from app.history.schema import BacktestRequest, CapacityRequest, FitRequest, Sel
 from app.history.timeline import Past, Timeline
 from app.history.winning import WinCurveFit, fit_win_curve
 from app.jobs.runner import Cancelled, Handler, Work
+from app.jobs.store import SolveStatus
 from app.resources import changes, views
 from app.resources import store as resources
 from app.resources.schema import Resource
-from app.resources.views import PolicyStatus
 from app.shared.access import Caller
 from app.shared.problems import Problem
 from app.shared.routing import Context
@@ -62,7 +62,7 @@ def _apply(work: Work, **parts: Any) -> None:
     changes.amend(call, work.subject_id, **parts)
 
 
-def _policy_once_solved(work: Work) -> PolicyStatus:
+def _policy_once_solved(work: Work) -> SolveStatus:
     """Follow the solve on the policy queue, so that a caller who sees this job end can quote at once."""
     work.step, watch = "solving", work.watch(POLICY_WAIT_SECONDS)
     while True:

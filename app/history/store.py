@@ -39,7 +39,7 @@ history = sa.Table(
     sa.Index("history_by_serial", "resource_id", "serial"),
     sqlite_autoincrement=True,
 )
-FIELDS = OrderRow.__match_args__[1:]
+FIELDS: tuple[str, ...] = OrderRow.__match_args__[1:]
 _COLUMNS = [history.c[name] for name in FIELDS]
 
 
@@ -106,7 +106,7 @@ def totals(connection: sa.Connection, resource_id: str) -> ExportTotals:
     sums = (sa.func.coalesce(sa.func.sum(column), 0) for column in (history.c.workload, history.c.price))
     dates = sa.func.min(history.c.order_date), sa.func.max(history.c.order_date)
     query = sa.select(sa.func.count(), *sums, *dates).where(history.c.resource_id == resource_id)
-    count, workload, price, first, last = connection.execute(query).one()
+    count, workload, price, first, last = list(connection.execute(query).one())
     return ExportTotals(count, float(f"{workload:.13g}"), float(f"{price:.13g}"), first, last)
 
 

@@ -67,7 +67,9 @@ class Past:
 
     @property
     def days(self) -> NDArray[np.datetime64]:
-        return np.concatenate([np.arange(start, end + DAY, dtype="datetime64[D]") for start, end in self.stretches])
+        return np.concatenate(
+            [np.arange(np.datetime64(start), np.datetime64(end + DAY)) for start, end in self.stretches]
+        )
 
 
 def day_of(row: OrderRow) -> date:

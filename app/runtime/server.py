@@ -11,7 +11,10 @@ import uvicorn
 from sqlalchemy.exc import OperationalError
 
 from app import api
+from app.exports import ReadOptions
+from app.exports.upload import Upload
 from app.front import health
+from app.history.importing import import_history
 from app.keys import store as keys
 from app.keys.gate import is_loopback
 from app.quotes.opening import load_kernels
@@ -21,7 +24,7 @@ from app.runtime.caretaker import Caretaker
 from app.runtime.children import Supervisor
 from app.runtime.workers import companions
 from app.shared.access import SYSTEM, Caller
-from app.shared.examples import example
+from app.shared.examples import FOLDER, example
 from app.shared.routing import Context
 from app.shared.services import Services
 from solvers.common.checks import require
@@ -70,6 +73,7 @@ def _load_demo(services: Services) -> None:
             return
     call = Context(services, Caller(SYSTEM, "admin"))
     changes.replace(call, health.DEMO, Resource.model_validate(example("machine-shop")))
+    import_history(call, health.DEMO, Upload((FOLDER / "quote-log.csv").read_bytes(), ReadOptions(), frozenset()))
 
 
 def _say_when_ready(services: Services, demo: bool, address: str) -> None:

@@ -47,7 +47,7 @@ def fit_arrivals(history: OrderHistory, seasons: bool = True, weekdays: bool = F
     for factors, index in ((by_month, month % 12), (by_weekday, weekday)):
         if factors is not None:
             usual *= factors[index]
-    half_life = _half_life(np.bincount(history.day, history.steps, count), usual)
+    half_life = _half_life(np.bincount(history.day, history.steps, count).astype(np.float64), usual)
     weights = history.recency(half_life)
     level = float(weights @ orders / (weights @ usual))
     return ArrivalPattern(

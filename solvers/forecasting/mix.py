@@ -82,12 +82,12 @@ def _best_cut(rows: Ints, traits: Floats, weights: Floats) -> tuple[float, Ints,
 def _strata(values: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
     """At most `count` values and their shares, with the same mean."""
     distinct, index = np.unique(values, return_inverse=True)
-    shares = np.bincount(index, weights) / weights.sum()
+    shares = np.bincount(index, weights / weights.sum()).astype(np.float64)
     if len(distinct) <= count:
         return distinct, shares
     middles = np.cumsum(shares) - shares / 2
     _, stratum = np.unique(np.minimum(np.floor(middles * count), count - 1), return_inverse=True)
-    mass = np.bincount(stratum, shares)
+    mass = np.bincount(stratum, shares).astype(np.float64)
     return np.bincount(stratum, shares * distinct) / mass, mass
 
 
@@ -100,6 +100,6 @@ def _whole(values: Floats, shares: Floats) -> Discrete:
 
 def _discrete(values: Floats, shares: Floats) -> Discrete:
     distinct, index = np.unique(values, return_inverse=True)
-    shares = np.bincount(index, shares).round(4)
+    shares = np.bincount(index, shares).astype(np.float64).round(4)
     shares[shares.argmax()] += 1 - shares.sum()
     return Discrete(tuple(distinct[shares > 0].tolist()), tuple(shares[shares > 0].round(4).tolist()))
