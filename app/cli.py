@@ -80,11 +80,15 @@ def serve(host: str, port: int, data_dir: Path | None, demo: bool, no_worker: bo
 @main.command()
 @data_dir_option
 @click.option("--queue", type=click.Choice(["policies", "models"]), help="Serve only this queue.")
-def worker(data_dir: Path | None, queue: Any) -> None:
+@click.option("--check", is_flag=True, help="Start nothing; fail unless every queue has a worker.")
+def worker(data_dir: Path | None, queue: Any, check: bool) -> None:
     """Add a worker, on this machine or on any that reaches the database and Redis."""
     with _services(data_dir) as services:
         settings = services.settings
-    if queue:
+    if check:
+        if lacking := services.broker.lacking():
+            raise click.ClickException(lacking)
+    elif queue:
         from app import worker
 
         worker.run(settings, queue)

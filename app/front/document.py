@@ -21,7 +21,7 @@ _IF_MATCH = {
 _PREFER = {
     "name": "Prefer",
     "in": "header",
-    "description": "`wait=N` waits up to N seconds for the result (default 5, at most 120); `respond-async` does not wait.",
+    "description": "`wait=N` waits up to N seconds (default 5, at most 120); `respond-async` does not wait.",
     "schema": {"type": "string"},
 }
 _PROBLEM = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDocument"}}}

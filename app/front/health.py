@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import redis
 import sqlalchemy as sa
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
@@ -13,7 +12,6 @@ from app.resources import store
 from app.resources.store import resources
 from app.shared import metrics
 from app.shared.answers import respond
-from app.shared.broker import QUEUES
 from app.shared.problems import Problem, unavailable
 from app.shared.routing import Call, make_router, operation
 from app.shared.services import Services
@@ -46,12 +44,8 @@ def readyz(request: Request) -> Response:
 def not_ready(services: Services, demo: bool) -> str | None:
     with services.database.read() as connection:
         connection.execute(sa.select(resources.c.id).limit(1))
-    try:
-        idle = [queue for queue in QUEUES if not services.broker.has_worker(queue)]
-    except redis.RedisError:
-        return "Redis cannot be reached"
-    if idle:
-        return f"no worker serves the queue {idle[0]!r} yet; the first start compiles the solvers"
+    if lacking := services.broker.lacking():
+        return lacking
     if demo:
         try:
             desk = open_desk(services, DEMO)

@@ -102,7 +102,7 @@ def _unknown(counter: Counter, rows: list[OrderRow]) -> list[OrderRow]:
     query = sa.select(orders.c.id, orders.c.request).where(
         orders.c.resource_id == counter.resource_id, orders.c.id.in_([row.order_id for row in rows])
     )
-    known = {order_id: request for order_id, request in counter.connection.execute(query)}
+    known = {row.id: row.request for row in counter.connection.execute(query)}
     clashes = [row for row in rows if known.get(row.order_id) not in (None, _fingerprint(row))]
     _refuse(409, "id_taken", "clash with the book", [_fault(row, "exists with other terms") for row in clashes])
     return [row for row in rows if row.order_id not in known]

@@ -21,10 +21,11 @@ def explain(quote: Quote, resource: Resource, workload: float, price: float | No
         return f"{amount:,.12g} {resource.unit}{plural}"
 
     if quote.threshold is None or quote.breakdown is None or quote.plan is None:
+        free = f"{units(quote.available)} can be had by the due date"
         if quote.available >= workload:
-            return f"Reject: {units(quote.available)} can be had by the due date, but no unbroken run holds {units(workload)}."
+            return f"Reject: {free}, but no unbroken run holds {units(workload)}."
         why = " (a period counts only if its working time ends by then)" if quote.lead_time == 0 else ""
-        return f"Reject: the order needs {units(workload)}, and only {units(quote.available)} can be had by the due date{why}."
+        return f"Reject: the order needs {units(workload)}, and only {free}{why}."
     parts = {
         "variable cost": quote.breakdown.variable_cost,
         "overtime": quote.breakdown.overtime_cost,

@@ -12,7 +12,7 @@ from app.shared.settings import PREFIX, Settings
 def companions(settings: Settings, workers: bool = True) -> list[Child]:
     """Redis unless it is external, and a worker for each queue."""
     # Jobs run side by side, so threads inside one would only compete.
-    environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "C_FORCE_ROOT": "1", **os.environ}
+    environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
     environment[PREFIX + "DATA_DIR"] = str(settings.data_dir.resolve())
     children: list[Child] = [] if settings.redis_url else [EmbeddedRedis(settings)]
     # -P keeps a folder named `app` in the working directory from being imported in our place.

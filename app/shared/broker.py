@@ -69,5 +69,10 @@ class Broker:
     def announce_worker(self, queue: Queue) -> None:
         self._redis.set(f"orderworth:worker:{queue}", 1, ex=PRESENCE_SECONDS)
 
-    def has_worker(self, queue: Queue) -> bool:
-        return bool(self._redis.exists(f"orderworth:worker:{queue}"))
+    def lacking(self) -> str | None:
+        """Why a job could not run just now."""
+        try:
+            idle = [queue for queue in QUEUES if not self._redis.exists(f"orderworth:worker:{queue}")]
+        except redis.RedisError:
+            return "Redis cannot be reached"
+        return f"no worker serves the queue {idle[0]!r} yet; a first start compiles the solvers" if idle else None

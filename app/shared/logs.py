@@ -35,4 +35,5 @@ def configure(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(PlainLines() if handler.stream.isatty() else JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
     logging.getLogger("app").setLevel(level.upper())

@@ -4,7 +4,17 @@ import difflib
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, StrictBool, Tag, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    StrictBool,
+    Tag,
+    model_validator,
+)
 
 from solvers.common.errors import InvalidInput
 
@@ -34,13 +44,16 @@ Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=NAM
 PerPeriod: TypeAlias = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[list[NonNegative], Field(max_length=MAX_LIST), Tag("<list>")],
     Discriminator(_shape),
+    PlainSerializer(lambda value: value),
 ]
 
 
 class Schema(BaseModel):
     """A request body, or a part of one. The string under a field is its description in OpenAPI."""
 
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, serialize_by_alias=True)
+    model_config = ConfigDict(
+        extra="forbid", use_attribute_docstrings=True, serialize_by_alias=True, validate_default=True
+    )
 
     builds: ClassVar[Callable[..., Any]]
     """The solver's dataclass that has the same fields."""

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint openapi pins
+
+run: .venv/.run
+	$(BIN)/orderworth serve --demo $(ARGS)
+
+test: .venv/.test
+	$(BIN)/orderworth compile
+	$(BIN)/pytest -n 2 --dist loadfile -rs $(ARGS)
+
+lint: .venv/.lint .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+openapi: .venv/.run
+	$(BIN)/orderworth openapi > openapi/openapi.json
+
+pins: .venv/.run
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv export --all-extras --no-hashes --no-emit-project --no-header --no-annotate --quiet -o constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Orderworth needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Orderworth into .venv"
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
+
+.venv/.test .venv/.lint .venv/.benchmarks: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	@touch $@

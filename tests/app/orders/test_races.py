@@ -1,0 +1,75 @@
+"""Two API processes on one database and one Redis."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.app.shops import Shop, example, ok, undated
+from tests.servers import Service
+
+
+@pytest.fixture(scope="module")
+def clients(database_url, redis_server, tmp_path_factory):
+    stores, folder = {"database_url": database_url, "redis_url": redis_server.url}, tmp_path_factory.mktemp("pair")
+    redis_server.client.flushall()
+    with Service(folder, **stores) as first, Service(folder, "--no-worker", **stores) as second:
+        yield first.client, second.client
+
+
+def at_once(clients, count, send):
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(lambda number: send(clients[number % 2], number), range(count)))
+
+
+def test_forty_bookings_for_ten_hours_book_ten_each_priced_on_the_book_as_it_stood(clients, new_id):
+    shop, twin = (Shop(clients[0], new_id + name, undated(periods=1)) for name in "ab")
+    terms = {"workload": 1, "lead_time": 1}
+    orders = at_once(clients, 40, lambda client, number: Shop(client, shop.name).order(number, **terms))
+    assert sum(order["status"] == "booked" for order in orders) == shop.load()[0] == 10
+    one_by_one = [twin.order(number, **terms)["quote"] for number in range(40)]
+    assert [order["quote"] for order in shop.get("/orders")["items"]] == one_by_one
+    assert len({quote["threshold"] for quote in one_by_one}) > 3
+
+
+def test_parallel_retries_of_one_order_book_it_once(clients, new_id):
+    shop, body = Shop(clients[0], new_id, undated()), {"workload": 3, "lead_time": 1, "price": 900}
+    answers = at_once(clients, 20, lambda client, _: client.put(f"{shop.path}/orders/a", json=body))
+    assert sorted(answer.status_code for answer in answers) == [200] * 19 + [201]
+    assert shop.load()[0] == 3
+
+
+def test_one_process_sees_at_once_what_the_other_has_booked(clients, new_id):
+    here, there = Shop(clients[0], new_id, undated()), Shop(clients[1], new_id)
+    for booked in range(5):
+        assert there.quote(workload=1, lead_time=1)["available"] == 10 - booked
+        here.order(booked, workload=1, lead_time=1)
+
+
+def test_a_follower_of_the_feed_misses_no_event(clients, new_id):
+    shops = [Shop(clients[0], f"{new_id}-{number}", undated()).name for number in range(4)]
+    seen, after = [], 0
+    with ThreadPoolExecutor(1) as pool:
+        booking = pool.submit(
+            at_once, clients, 60, lambda c, n: Shop(c, shops[n % 4]).order(n, workload=1, lead_time=4)
+        )
+        while True:
+            finished, page = booking.done(), ok(clients[1].get("/v1/events", params={"after": after}))
+            seen, after = seen + page["items"], page["next"]
+            if finished and not page["items"]:
+                break
+    booked = [event["data"]["id"] for event in seen if new_id in event["subject"] and event["type"] == "order.booked"]
+    assert sorted(map(int, booked)) == list(range(60))
+
+
+def test_parallel_commits_never_oversell_a_season(clients, new_id):
+    path, season = f"/v1/seasons/{new_id}", example("season")
+    ok(clients[0].put(path, json=season))
+
+    def commit(client, number):
+        body = {"prospect": f"o{number // 2 + 1}", "size": 10, "unit_margin": 50, "commit": True}
+        return client.post(f"{path}/admissions", json=body)
+
+    answers = at_once(clients, 20, commit)
+    assert sorted(answer.status_code for answer in answers) == [200] * 10 + [409] * 10
+    assert sum(answer.json().get("decision") == "accept" for answer in answers) == 4
+    assert ok(clients[1].get(f"{path}/policy"))["outlook"]["remaining_capacity"] == 8
