@@ -5,6 +5,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from app.console.routes import router as console
 from app.events.routes import router as events
 from app.front import document, errors, health
 from app.front.door import Door
@@ -37,6 +38,7 @@ def describe() -> FastAPI:
     )
     for router in ROUTERS:
         app.include_router(router)
+    app.include_router(console)
     document.install(app)
     return app
 

@@ -1,0 +1,27 @@
+// What the models' answers have in common.
+
+import { el } from "../core/dom.js";
+import { chart } from "../ui/chart.js";
+import { table, text } from "../ui/table.js";
+
+const FIRST_ROWS = 12;
+
+/** One field of every row. */
+export const all = (rows, field) => rows.map((row) => row[field]);
+
+/** The horizontal axis for a row per period. */
+export const byPeriod = (rows) => ({
+  labels: rows.map((_, index) => String(index + 1)),
+  names: rows.map((_, index) => `Period ${index + 1}`),
+  xTitle: "Period",
+});
+
+export const PERIOD = text("Period", (_, index) => index + 1);
+
+export const nameColumn = (title) => text(title, (row) => el("span.wraps", row.id));
+
+export const titled = (title, content) => el("div.stack", el("h3", title), content);
+
+export const chartOf = (title, spec) => titled(title, chart({ title, ...spec }));
+
+export const tableOf = (title, layout, rows) => titled(title, table(title, layout, rows, FIRST_ROWS));

@@ -1,0 +1,118 @@
+// How full the shop is, what its time is worth, and which promises are in danger.
+
+import { get } from "../core/api.js";
+import { el } from "../core/dom.js";
+import { capitalised, change, counted, percent } from "../core/format.js";
+import { bar, chart, line } from "../ui/chart.js";
+import { live } from "../ui/live.js";
+import { card, columns, empty, figures, folded, link, notice } from "../ui/parts.js";
+import { figure, table, text } from "../ui/table.js";
+import { loadChart, periodsToCome } from "./load.js";
+import { orderActions, orderName, ordersCard, statusBadge } from "./orders.js";
+
+const NEAR_PERIODS = 4;
+
+const sum = (rows, field) => rows.reduce((total, row) => total + row[field], 0);
+
+function summary(shop, load, policy) {
+  const rows = periodsToCome(load);
+  const near = rows.slice(0, NEAR_PERIODS);
+  const { first_come: firstCome, policy: simulated } = policy?.benchmarks ?? {};
+  const lead = firstCome > 0 && `${change(simulated / firstCome - 1)} against first come, simulated`;
+  const filled = sum(near, "regular") ? sum(near, "booked") / sum(near, "regular") : null;
+  const headline = figures([
+    [`Load, next ${counted(near.length, shop.period)}`, filled, percent, "Of regular capacity"],
+    ["Booked", sum(rows, "booked") - sum(rows, "held"), shop.work],
+    ["Held", sum(rows, "held"), shop.work],
+    policy && ["Expected from orders to come", policy.expected_profit, shop.total, lead],
+  ]);
+  return el("section.card", { "aria-label": "Summary" }, headline);
+}
+
+function atRiskCard(shop, orders, onChanged) {
+  const outlet = el("div.stack");
+  const layout = [
+    text("Order", orderName),
+    text("Status", statusBadge),
+    text("Due", (order) => shop.when(order.due_date, order.due_period)),
+    text("", (order) => orderActions(shop, order, outlet, onChanged)),
+  ];
+  const cause = `There is no longer enough capacity for ${counted(orders.length, "order")}. The latest booked is first.`;
+  const advice = notice("bad", cause, link("Add capacity", "#/shop/capacity"));
+  return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
+}
+
+function worthChart(shop, { periods }) {
+  const { overtime } = shop.resource.capacity;
+  return chart({
+    title: `Worth of one more ${shop.unit}`,
+    ...shop.axis(periods),
+    format: shop.money,
+    series: [
+      bar(
+        "Regular time",
+        periods.map((row) => row.regular),
+        "other",
+      ),
+      overtime !== 0 &&
+        line(
+          "Overtime, after its cost",
+          periods.map((row) => row.overtime),
+          "accent",
+        ),
+    ],
+  });
+}
+
+function periodTable(shop, load, values) {
+  const worth = new Map(values?.periods.map((row) => [row.period, row.regular]));
+  const layout = [
+    text(capitalised(shop.period), (row) => shop.when(row.starts_on, row.period)),
+    figure("Regular capacity", "regular"),
+    figure("Booked", (row) => row.booked - row.held),
+    figure("Held", "held"),
+    figure("Overtime used", (row) => Math.min(Math.max(row.booked - row.regular, 0), row.overtime)),
+    figure("Free", "free"),
+    figure(`Worth per ${shop.unit}`, (row) => worth.get(row.period), shop.money),
+  ];
+  return folded(`Every ${shop.period} as a table`, table("Load", layout, periodsToCome(load)));
+}
+
+export function overviewTab(shop, whenSolved) {
+  let hasPrices = Boolean(shop.resource.policy.version);
+  // The load is worth showing even while the prices cannot be had.
+  const priced = (route) =>
+    hasPrices
+      ? get(`${shop.path}/${route}`).catch((error) => (error.status === 503 ? null : Promise.reject(error)))
+      : null;
+
+  const overview = live(async () => {
+    const [load, values, policy] = await Promise.all([
+      get(`${shop.path}/load`),
+      priced("capacity-values"),
+      priced("policy"),
+    ]);
+    const worth = values ? worthChart(shop, values) : empty("No prices yet", "They appear once a forecast is solved.");
+    return [
+      summary(shop, load, policy),
+      load.at_risk.length > 0 && atRiskCard(shop, load.at_risk, reload),
+      columns(
+        card("Load", `${capitalised(shop.units)} promised and free.`, loadChart(shop, load)),
+        card(`What one more ${shop.unit} is worth`, "The profit that it would add, given the book.", worth),
+      ),
+      periodTable(shop, load, values),
+    ];
+  });
+  const orders = ordersCard(shop, reload);
+
+  function reload() {
+    overview.load();
+    orders.reload();
+  }
+
+  whenSolved(() => {
+    hasPrices = true;
+    overview.load();
+  });
+  return [overview.node, orders.node];
+}
