@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solvers.acceptance import Arrivals, Forecast, OrderType, Shop
+from solvers.acceptance import Arrivals, Forecast, OrderType, Policy, Shop, Stream, run_policy
 from solvers.common.distributions import Lognormal, Uniform
 
 # Weight, hours, lead time, and the lowest and highest margin per hour.
@@ -78,3 +78,14 @@ def heavy_tailed(load: float = 1.6, seed: int = 0, types: int = 300, **settings:
         for size, lead_time, price in zip(packs, lead_times, prices, strict=True)
     ]
     return Shop(78, round(3 * packs.mean() / load), Forecast(Arrivals("poisson", 3, dispersion=4), kinds), **settings)
+
+
+def profit_after_backlog(policy: Policy, streams: Sequence[Stream], share: float, periods: int) -> float:
+    """Mean profit when `share` of each of the first `periods` periods is already booked."""
+    shop = policy.shop
+    steps = np.rint(share * (shop.regular_steps + shop.overtime_steps)[:periods])
+    due, ones = np.flatnonzero(steps) + 1, np.ones(np.count_nonzero(steps))
+    # The backlog arrives first, as orders that are tied to one period each and too rich to turn down.
+    backlog = vars(Stream(ones, 0 * ones, steps[due - 1], due, due, 1e9 * ones, ones))  # type: ignore[arg-type]
+    runs = [Stream(**{name: np.r_[head, getattr(each, name)] for name, head in backlog.items()}) for each in streams]
+    return float(np.mean([outcome.earnings[len(due) :].sum() for outcome in run_policy(policy, runs)]))

@@ -12,7 +12,7 @@ from solvers.acceptance.stage import Stage
 from solvers.acceptance.streams import Stream, sample_streams
 from solvers.acceptance.terms import Book, CapacityValues, Moment, Plan, PolicySummary, PriceRange, Quote, Rfq
 
-VERSION = 1
+VERSION = 2
 
 __all__ = [
     "VERSION",

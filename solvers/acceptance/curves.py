@@ -28,6 +28,8 @@ Prices: TypeAlias = NDArray[np.float32]
 
 # The columns of a layout.
 REGULAR, OVERTIME, REGULAR_CELLS, OVERTIME_CELLS = range(4)
+# The columns of the pieces that a sweep holds: a heap with the dearest on top, the later period on a tie.
+RANK, PERIOD, STEPS, NET, COST, IS_OVERTIME = range(6)
 
 
 class Curves(NamedTuple):
@@ -36,8 +38,8 @@ class Curves(NamedTuple):
     first: Ints
     """Where each period's rows begin in `prices`, and where the last one's end.
 
-    Rows come in blocks of `window` periods ahead, evenly spaced over the period's arrivals. Before them all lies one row
-    for each period, which holds while it is beyond the window.
+    Rows come in blocks of `window` periods ahead, evenly spaced over the period's arrivals. Before them all lies one
+    row for each period, which holds while it is beyond the window.
     """
     layout: Ints
     window: int
@@ -71,6 +73,41 @@ def cell_of(steps: int, capacity: int, cells: int) -> tuple[int, int]:
     return cell, steps - cell * capacity // cells
 
 
+@inlined
+def _dearer(held: Floats, one: int, other: int) -> bool:
+    if held[one, RANK] == held[other, RANK]:
+        return held[one, PERIOD] > held[other, PERIOD]
+    return held[one, RANK] > held[other, RANK]
+
+
+@inlined
+def _move(held: Floats, source: int, target: int) -> None:
+    for column in range(6):
+        held[target, column] = held[source, column]
+
+
+@inlined
+def _make_room(held: Floats, count: int, rank: float) -> int:
+    """The row for a new piece, which is never from an earlier period than those held."""
+    while count > 0 and held[(count - 1) // 2, RANK] <= rank:
+        _move(held, (count - 1) // 2, count)
+        count = (count - 1) // 2
+    return count
+
+
+@inlined
+def _drop_dearest(held: Floats, count: int) -> None:
+    """Put the piece in row `count` in place of the top one."""
+    place, child = 0, 1
+    while child < count:
+        child += child + 1 < count and _dearer(held, child + 1, child)
+        if not _dearer(held, child, count):
+            break
+        _move(held, child, place)
+        place, child = child, 2 * child + 1
+    _move(held, count, place)
+
+
 @kernel
 def sweep(
     curves: Curves,
@@ -91,17 +128,14 @@ def sweep(
     """
     prices, layout = curves.prices, curves.layout
     block, weight = price_rows(curves, now, position)
-    # Held pieces, cheapest first, as rows of: rank, opportunity cost, steps, period, 1 if overtime.
-    held = np.empty((min(steps, (last - first + 1) * (prices.shape[1] + 2)) + 2, 5))
+    held = np.empty((min(steps, (last - first + 1) * (prices.shape[1] + 2)) + 2, 6))
     count, missing = 0, steps
+    # Running totals of the held pieces, and of all that was ever added to them, against which rounding is judged.
+    lost, paid, extra, added = 0.0, 0.0, 0.0, 0.0
     for period in range(first, last + 1):
         take[period] = 0
         regular, overtime = free.regular[period], free.overtime[period]
-        if (
-            linked
-            and not free.closed[period]
-            and (regular + overtime == 0 or (count >= steps and held[count - 1, 0] < 0))
-        ):
+        if linked and not free.closed[period] and (regular + overtime == 0 or (missing == 0 and held[0, RANK] < 0)):
             return
         known = min(period, len(layout) - 1)
         near = known - now < curves.window
@@ -124,23 +158,24 @@ def sweep(
                 rank, size = -1.0, 1
             got = min(size, missing)
             missing -= got
-            while got < size and count > 0 and held[count - 1, 0] > rank:
-                swapped = min(size - got, int(held[count - 1, 2]))
+            while got < size and count > 0 and held[0, RANK] > rank:
+                swapped = min(size - got, int(held[0, STEPS]))
                 got += swapped
-                take[int(held[count - 1, 3])] -= swapped
-                held[count - 1, 2] -= swapped
-                if held[count - 1, 2] == 0:
+                take[int(held[0, PERIOD])] -= swapped
+                lost, paid = lost - swapped * held[0, NET], paid - swapped * held[0, COST]
+                extra -= swapped * held[0, IS_OVERTIME]
+                held[0, STEPS] -= swapped
+                if held[0, STEPS] == 0:
                     count -= 1
+                    _drop_dearest(held, count)
             if got == 0:
                 break
-            place = count
-            while place > 0 and held[place - 1, 0] > rank:
-                for column in range(5):
-                    held[place, column] = held[place - 1, column]
-                place -= 1
-            held[place, 0], held[place, 1], held[place, 2] = rank, net, got
-            held[place, 3], held[place, 4] = period, regular == 0
+            place = _make_room(held, count, rank)
+            held[place, RANK], held[place, PERIOD], held[place, STEPS] = rank, period, got
+            held[place, NET], held[place, COST], held[place, IS_OVERTIME] = net, cost, regular == 0
             count += 1
+            lost, paid, extra = lost + got * net, paid + got * cost, extra + got * (regular == 0)
+            added += got * gross
             take[period] += got
             if got < size:
                 break
@@ -149,11 +184,7 @@ def sweep(
             else:
                 overtime -= got
         if missing == 0 and take[period] > 0:
-            lost, paid, extra = 0.0, 0.0, 0.0
-            for piece in range(count):
-                lost += held[piece, 1] * held[piece, 2]
-                extra += held[piece, 4] * held[piece, 2]
-                paid += held[piece, 4] * held[piece, 2] * free.cost[int(held[piece, 3])]
+            lost, paid = lost if lost > 1e-14 * added else 0.0, max(paid, 0.0) if extra else 0.0
             row = period - first
             lead = total_cost(options, row) - lost - paid
             if lead > TOLERANCE * (lost + paid) or (
@@ -214,6 +245,7 @@ def steps_worth(curves: Curves, now: int, position: float, free: Free, steps: In
     for period in range(now, len(steps)):
         if steps[period] > 0:
             options = _blank_options(1)
-            sweep(curves, now, position, free, period, period, steps[period], np.bool_(False), options, take)
+            # A literal False would have the sweep compiled a second time.
+            sweep(curves, now, position, free, period, period, steps[period], np.bool_(False), options, take)  # type: ignore[arg-type]
             worth += options[0, OPPORTUNITY_COST]
     return worth

@@ -76,7 +76,7 @@ def lead_periods(lead_time: Uncertain, reach: int) -> tuple[Ints, Floats]:
     """Each lead time from 1 to `reach` that can occur, and its probability. Longer ones count as `reach`."""
     listed = atoms(lead_time)
     if listed is not None:
-        chances = np.bincount(whole_periods(listed[0], reach), listed[1])
+        chances = np.bincount(whole_periods(listed[0], reach), listed[1]).astype(np.float64)
     else:
         assert isinstance(lead_time, Distribution)
         chances = np.diff(lead_time.cdf(np.arange(reach) + 0.5), prepend=0.0, append=1.0)
@@ -107,6 +107,8 @@ def _pieces(margin: Uncertain) -> Floats:
         return np.column_stack([knots, heights, -above, 0 * knots, 0 * knots])
     assert isinstance(margin, Distribution)
     knots = np.unique(margin.quantile(np.array([0.0, 1.0]) if isinstance(margin, Uniform) else _SMOOTH_KNOTS))
+    # A very skewed margin has quantiles that crowd against 0, where a cubic would divide by next to nothing.
+    knots = knots[np.diff(knots, prepend=-np.inf) > 1e-14 * (knots[-1] - knots[0])]
     heights, slopes, widths = margin.excess(knots), -margin.survival(knots), np.diff(knots)
     chords = np.clip(np.diff(heights) / widths, slopes[:-1], slopes[1:])
     squares = (3 * chords - 2 * slopes[:-1] - slopes[1:]) / widths

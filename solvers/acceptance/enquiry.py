@@ -5,37 +5,23 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from solvers.acceptance.curves import curve_options, curve_plan, steps_worth
-from solvers.acceptance.options import COLUMNS, HANDLE, Free, choose
+from solvers.acceptance.options import COLUMNS, HANDLE, choose
 from solvers.acceptance.outlook import Outlook
 from solvers.acceptance.tables import column_of, table_options, table_plan, table_value
 from solvers.acceptance.terms import Book, Moment, Plan, Rfq
-from solvers.common.checks import in_range, require
+from solvers.common.checks import in_range
 from solvers.common.kernels import Floats, Ints
-
-
-def read_book(book: Book, step: float) -> Free:
-    """Copies, of the one type that the kernels are compiled for. An overloaded period has nothing free."""
-    free = Free(
-        np.maximum(np.asarray(book.regular, dtype=np.int64), 0),
-        np.maximum(np.asarray(book.overtime, dtype=np.int64), 0),
-        np.multiply(book.overtime_cost, step, dtype=np.float64),
-        np.array(book.closed, dtype=np.bool_),
-    )
-    same = free.regular.shape == free.overtime.shape == free.cost.shape == free.closed.shape == (free.regular.size,)
-    require(same, "book", "its arrays must have one entry for each period")
-    return free
 
 
 class Enquiry:
     def __init__(self, outlook: Outlook, growth: Floats, book: Book, moment: Moment, rfq: Rfq, lead_time: int) -> None:
         in_range("workload", rfq.steps, 1)
         self.outlook, self.rfq = outlook, rfq
-        self.free = free = read_book(book, outlook.step)
+        self.free, self.column = outlook.read(book)
         self.growth = growth
         self.position = outlook.position(moment, arriving=True)
-        self.column = column_of(outlook.tables[0], 0, free) if outlook.tables else -1
         self.first = int(max(rfq.earliest_start, 1)) - 1
-        self.last = int(min(lead_time, len(free.regular), outlook.max_lead_time)) - 1
+        self.last = int(min(lead_time, outlook.reach(book))) - 1
         self.steps, self.splittable = int(min(rfq.steps, 2**62)), bool(rfq.splittable)
         self.margin = 0.0 if rfq.price is None else float(rfq.price - rfq.variable_cost)
 

@@ -217,7 +217,7 @@ def _add_with_interest(
     chance: float,
     scale: float,
 ) -> None:
-    """Each finish is a line in the margin. Every bend of their upper envelope adds its rise in slope times a surplus."""
+    """Each finish is a line in the margin. A bend of their upper envelope adds its rise in slope times a surplus."""
     for book in range(len(gain)):
         slope, cost, latest = 0.0, 0.0, last
         while latest >= first:

@@ -1,33 +1,51 @@
-"""Fitted value iteration on the prices of capacity."""
+"""Fitted value iteration on the prices of capacity.
+
+The value of a book is taken as a sum of one concave curve for each period ahead, whose slopes are the prices. A forward
+pass simulates the current prices and keeps the books that it meets. A backward pass then runs the exact recursion's
+derivative on them: each chance of an order raises a cell's price by the mean, over the books whose free capacity ends
+at that cell, of what the cell adds to the order's gain. Every order is treated as splittable here.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.acceptance.curves import OVERTIME_CELLS, REGULAR_CELLS, Curves
-from solvers.acceptance.grid import CHANCE, FIRST, HIGH, LAST, LOW, SIZE, Grid, draw_grid
+from solvers.acceptance.grid import CHANCE, HIGH, LAST, LOW, SIZE, Grid, draw_grid
 from solvers.acceptance.problem import Shop
 from solvers.acceptance.samples import book_orders, cell_gains, raise_prices
 from solvers.common.kernels import Bools, Floats, Ints
 from solvers.common.watch import Watch
 
-PASSES = (64, 64, 128, 256, 256)
-AVERAGED = 2
+# Each pass's share of the most runs. The last passes are averaged, which cancels much of their noise.
+PASSES, AVERAGED = (0.125, 0.25, 0.5, 1.0, 1.0), 2
+FEWEST_RUNS, MOST_RUNS = 32, 512
+# Cells looked at in one pass, and periods of sample books kept, beyond which there are fewer runs.
+PASS_WORK, KEPT = 3e8, 5e7
 HAND = 8
-UPWARD = 0.5
+"""The orders that each sample book is tried with."""
 EXPLORER_WEIGHT = 0.05
-SPREAD = 0.1
+EMPTY_STARTS = 0.2
+DEMAND_SPREAD = 0.1
 
 
 def fit_curves(shop: Shop, watch: Watch) -> Curves:
     fit = _Fit(shop, draw_grid(shop))
-    prices = fit.backward(None, watch)
-    kept = []
-    for done, runs in enumerate(PASSES):
-        prices = fit.backward(fit.forward(prices, runs), watch.part(done / len(PASSES), (done + 1) / len(PASSES)))
+    prices = fit.backward(None, watch.part(0, 0))
+    kept: list[list[Floats]] = []
+    marks = np.cumsum((0, *PASSES)) / sum(PASSES)
+    for share, start, end in zip(PASSES, marks, marks[1:], strict=False):
+        part = watch.part(start, end)
+        visited = fit.forward(prices, max(round(share * fit.runs), FEWEST_RUNS // 2), part.part(0, 0.2))
+        prices = fit.backward(visited, part.part(0.2, 1))
         kept = [*kept, prices][-AVERAGED:]
+        if watch.expired:
+            break
     return fit.curves([np.mean(versions, axis=0) for versions in zip(*kept, strict=True)])
 
 
 class _Fit:
+    """Prices here are per cell and include overtime cost. A book is its free cells in each period of the window."""
+
     def __init__(self, shop: Shop, grid: Grid) -> None:
         self.shop, self.grid, self.rng = shop, grid, np.random.default_rng(0)
         self.width = int(grid.cells.max()) + 1
@@ -37,40 +55,44 @@ class _Fit:
         self.costs = self.overtime * np.r_[shop.overtime_costs * shop.step * grid.cell, beyond][:, None]
         self.exists = np.arange(self.width) <= np.r_[grid.cells, beyond - 1][:, None]
         self.hands = self._deal()
-        self.deck = grid.orders[self._spread(grid.orders[:, CHANCE], 1, 16384)[0]]
+        self.deck = grid.orders[self._pick(grid.orders[:, CHANCE], 1, 16384)[0]]
         self.deck[:, LOW] += self.rng.random(len(self.deck)) * (self.deck[:, HIGH] - self.deck[:, LOW])
-        self.backlogs = np.ones((1, grid.window))
+        work = sum(pace.steps for pace in grid.paces) * (grid.window * (grid.cells.mean() + 2 * HAND) + 20 * HAND)
+        kept = sum(pace.nodes for pace in grid.paces) * grid.window
+        self.runs = int(np.clip(min(PASS_WORK / work, KEPT / kept), FEWEST_RUNS, MOST_RUNS))
+        if shop.solved_exactly:  # the curves then serve only books that lie outside the table
+            self.runs = min(self.runs, 2 * FEWEST_RUNS)
 
-    def _spread(self, weights: Floats, rows: int, count: int) -> Ints:
+    def _pick(self, weights: Floats, rows: int, count: int) -> Ints:
+        """A Latin hypercube: each row draws once from each of `count` equal shares of the weight."""
         totals = np.cumsum(weights)
-        points = (
-            np.arange(count)
-            + (self.rng.permuted(np.tile(np.arange(rows), (count, 1)), axis=1).T + self.rng.random()) / rows
-        ) / count
+        offsets = self.rng.permuted(np.tile(np.arange(rows), (count, 1)), axis=1).T + self.rng.random()
+        points = (np.arange(count) + offsets / rows) / count
         return np.minimum(np.searchsorted(totals, points * totals[-1]), len(totals) - 1)
 
     def _deal(self) -> Floats:
+        """Small sets of orders that each stand for the forecast. Large and rich ones are drawn more and weigh less."""
         orders = self.grid.orders
         if len(orders) <= HAND:
             return orders[None]
         orders = orders[np.lexsort((orders[:, SIZE], orders[:, LAST]))]
-        stake = sum(
-            part / max(part @ orders[:, CHANCE], 1e-300)
-            for part in (orders[:, HIGH], orders[:, SIZE], np.ones(len(orders)))
-        )
+        parts = orders[:, HIGH], orders[:, SIZE], np.ones(len(orders))
+        stake = np.sum([part / max(float(part @ orders[:, CHANCE]), 1e-300) for part in parts], axis=0)
         weights = orders[:, CHANCE] * stake
-        picks = self._spread(weights, 4099, HAND)
+        picks = self._pick(weights, 4099, HAND)
         hands = orders[picks]
         hands[:, :, CHANCE] = weights.sum() / stake[picks] / HAND
         return hands
 
-    def _alive(self, period: int, elapsed: float) -> Bools:
+    def _alive(self, period: int, node: int) -> Bools:
+        """The cells that exist and have not perished by the middle of a node."""
         alive = self.exists[period : period + self.grid.window].copy()
         if self.shop.perishing:
             overtime, regular = self.grid.layout[period, [OVERTIME_CELLS, REGULAR_CELLS]]
+            left = 1 - (node + 0.5) / self.grid.paces[period].nodes
             slack = 0.5 if self.grid.cell > 1 else 1e-9
-            alive[0, int(overtime * (1 - elapsed) + slack) : overtime] = False
-            alive[0, overtime + int(regular * (1 - elapsed) + slack) + 1 :] = False
+            alive[0, int(overtime * left + slack) : overtime] = False
+            alive[0, overtime + int(regular * left + slack) + 1 :] = False
         return alive
 
     def _perish(self, books: Ints, alive: Bools) -> None:
@@ -79,43 +101,43 @@ class _Fit:
             books[:, 0] = np.r_[0, usable][np.searchsorted(usable, books[:, 0], side="right")]
 
     def _ranking(self, period: int, price: Floats, alive: Bools) -> Ints:
-        ranks = np.where(
-            alive, np.where(self.overtime[period : period + len(price)], price * (1 + 1e-6) + 1e-300, price), np.inf
-        )
-        return np.argsort(ranks, axis=None, kind="stable")[: np.count_nonzero(alive)]
+        """The live cells, cheapest first. Regular time wins ties."""
+        ranks = np.where(self.overtime[period : period + len(price)], price * (1 + 1e-6) + 1e-300, price)
+        return np.argsort(np.where(alive, ranks, np.inf), axis=None, kind="stable")[: np.count_nonzero(alive)]
 
-    def forward(self, prices: list[Floats], runs: int) -> list[list[Ints]]:
-        rng, window = self.rng, self.grid.window
-        shares = self.backlogs[rng.integers(len(self.backlogs), size=runs)]
-        shares[: runs // 2] = 1
-        books = np.rint(shares * self.cells[:window]).astype(np.int64)
-        busy = np.exp(SPREAD * rng.standard_normal(runs))
-        visited, backlogs = [], []
+    def _starts(self, runs: int) -> Ints:
+        """A shop quotes from whatever backlog it has, so most runs begin with one, of any length and depth."""
+        window = self.grid.window
+        length, free_share = 1.2 * window * self.rng.random((runs, 1)), self.rng.random((runs, 1)) ** 2
+        length[: int(EMPTY_STARTS * runs)] = 0
+        return np.rint(np.where(np.arange(window) < length, free_share, 1) * self.cells[:window]).astype(np.int64)
+
+    def forward(self, prices: list[Floats], runs: int, watch: Watch) -> list[list[NDArray[np.uint8]]]:
+        """For each period and node, the book of each run, followed by the explorers."""
+        rng, window, books = self.rng, self.grid.window, self._starts(runs)
+        busy = np.exp(DEMAND_SPREAD * rng.standard_normal(runs))
+        visited = []
         for period, pace in enumerate(self.grid.paces):
             growth, seen = self.shop.growth[period : period + window], []
-            if period <= self.shop.periods // 2:
-                cells = self.cells[period : period + window]
-                backlogs.append(np.where(cells > 0, books / np.maximum(cells, 1), 1)[:: max(runs // 16, 1)])
             for node in range(pace.nodes):
-                alive = self._alive(period, (node + 0.5) / pace.nodes)
-                price = prices[period][node + 1]
+                alive, price = self._alive(period, node), prices[period][node + 1]
                 ranking = self._ranking(period, price, alive)
                 self._perish(books, alive)
                 explorers = self._explore(period, books, price, ranking, growth)
                 self._perish(explorers, alive)
-                seen.append(np.concatenate([books, explorers]).astype(np.int16))
+                seen.append(np.concatenate([books, explorers]).astype(np.uint8))
                 blocks = rng.binomial(pace.blocks, pace.active, runs)
                 counts = (rng.binomial(blocks * pace.ticks, pace.chance) * busy + rng.random(runs)).astype(np.int64)
                 owners = np.repeat(np.arange(runs), counts)
-                book_orders(
-                    books, owners, self.deck[rng.integers(len(self.deck), size=len(owners))], price, ranking, growth
-                )
+                orders = self.deck[rng.integers(len(self.deck), size=len(owners))]
+                book_orders(books, owners, orders, price, ranking, growth)
             visited.append(seen)
             books = np.column_stack([books[:, 1:], np.full(runs, self.cells[period + window])])
-        self.backlogs = np.concatenate(backlogs)
+            watch.report((period + 1) / self.shop.periods)
         return visited
 
     def _explore(self, period: int, books: Ints, price: Floats, ranking: Ints, growth: Floats) -> Ints:
+        """Half as many books again, much fuller or emptier, so that cells which no run reaches have a price too."""
         rng, window = self.rng, len(growth)
         count = len(books) // 4
         explorers = books[rng.integers(len(books), size=2 * count)]
@@ -129,47 +151,44 @@ class _Fit:
         emptier += np.minimum((used * rng.random((count, 1)) * 1.1 + rng.random(used.shape)).astype(np.int64), used)
         return explorers
 
-    def backward(self, visited: list[list[Ints]] | None, watch: Watch) -> list[Floats]:
+    def backward(self, visited: list[list[NDArray[np.uint8]]] | None, watch: Watch) -> list[Floats]:
+        """For each period, the prices at its nodes' ends. With no books, capacity costs only its overtime."""
         window, periods = self.grid.window, self.shop.periods
         price = self.costs[periods : periods + window]
         prices = []
         for period in reversed(range(periods)):
-            pace, growth = self.grid.paces[period], self.shop.growth[period : period + window]
+            pace = self.grid.paces[period]
             price = np.vstack([self.costs[period], price[:-1]])
             rows = [price]
             for node in reversed(range(pace.nodes)):
                 if visited is not None and pace.chance > 0:
-                    books = visited[period][node].astype(np.int64)
-                    weights = np.where(np.arange(len(books)) < len(books) * 2 // 3, 1, EXPLORER_WEIGHT)
-                    alive = self._alive(period, (node + 0.5) / pace.nodes)
-                    for _ in range(pace.blocks):
-                        active = price.copy()
-                        for _ in range(pace.ticks):
-                            ranking = self._ranking(period, active, alive)
-                            sums = cell_gains(
-                                books,
-                                weights,
-                                self.hands,
-                                int(self.rng.integers(len(self.hands))),
-                                active,
-                                ranking,
-                                growth,
-                                UPWARD,
-                            )
-                            raise_prices(active, sums, alive, pace.chance)
-                        price = price + pace.active * (active - price)
+                    price = self._node(period, node, price, visited[period][node].astype(np.int64))
                 rows.append(price)
             prices.append(np.array(rows[::-1]))
             watch.report(1 - period / periods)
         return prices[::-1]
 
+    def _node(self, period: int, node: int, price: Floats, books: Ints) -> Floats:
+        """The prices before a node's arrivals, from those after them."""
+        pace, growth = self.grid.paces[period], self.shop.growth[period : period + self.grid.window]
+        weights = np.where(np.arange(len(books)) < len(books) * 2 // 3, 1, EXPLORER_WEIGHT)
+        alive = self._alive(period, node)
+        for _ in range(pace.blocks):
+            active = price.copy()
+            for _ in range(pace.ticks):
+                ranking, dealt = self._ranking(period, active, alive), int(self.rng.integers(len(self.hands)))
+                sums = cell_gains(books, weights, self.hands, dealt, active, ranking, growth)
+                raise_prices(active, sums, alive, pace.chance)
+            price = price + pace.active * (active - price)
+        return price
+
     def curves(self, prices: list[Floats]) -> Curves:
         grid, periods = self.grid, self.shop.periods
         net = [
-            np.maximum(rows - self.costs[period : period + grid.window], 0) / grid.cell
+            (np.maximum(rows - self.costs[period : period + grid.window], 0) / grid.cell).astype(np.float32)
             for period, rows in enumerate(prices)
         ]
         far = [net[max(period - grid.window + 1, 0)][0, min(period, grid.window - 1)] for period in range(periods)]
         rows = np.concatenate([far, *(block.reshape(-1, self.width) for block in net)])
         first = np.cumsum([periods] + [len(block) * grid.window for block in net])
-        return Curves(rows.astype(np.float32), first, grid.layout, grid.window)
+        return Curves(rows, first, grid.layout, grid.window)

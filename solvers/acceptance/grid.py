@@ -6,6 +6,7 @@ cell. Orders below one cell therefore become fewer orders of one cell.
 
 import math
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -22,18 +23,27 @@ CELLS_PER_ORDER = 6
 FEWEST_CELLS, MOST_CELLS = 12, 64
 MOST_WINDOW_CELLS = 2_000
 MOST_NODES = 8
+# Over the whole horizon: the prices that are kept, and the chances of an order that the fit steps through.
+MOST_PRICES, MOST_TICKS = 6e6, 40_000
 _POOL = 100_000
+
+Moments: TypeAlias = tuple[float, float, float]
+"""For one arrival: the chance of an order, and the mean and mean square of its cells."""
 
 
 @dataclass(frozen=True)
 class Pace:
-    """A period's arrivals: `nodes` times `blocks` blocks, each `active` with some chance, of `ticks` chances of an order."""
+    """A period's arrivals: `nodes` of `blocks`, each `active` with some chance, of `ticks` chances of an order."""
 
     nodes: int
     blocks: int
     active: float
     ticks: int
     chance: float
+
+    @property
+    def steps(self) -> int:
+        return self.nodes * self.blocks * self.ticks
 
 
 @dataclass(frozen=True)
@@ -57,11 +67,14 @@ def draw_grid(shop: Shop) -> Grid:
     window = _window(orders)
     orders[:, LAST] = np.minimum(orders[:, LAST], window - 1)
     capacity = np.column_stack([shop.regular_steps, shop.overtime_steps])
-    cell = _cell(capacity, orders, window)
-    cells = np.where(capacity > 0, np.clip(np.rint(capacity / cell), 1, 2 * MOST_CELLS), 0).astype(np.int64)
+    room = MOST_PRICES / shop.periods / window
+    cell = _cell(capacity, orders, window, float(shop.expected_orders.sum()))
+    cells = np.where(capacity > 0, np.clip(np.rint(capacity / cell), 1, min(1.9 * MOST_CELLS, room // 2)), 0)
+    cells = cells.astype(np.int64)
     rounded = _in_cells(orders, cell)
     moments = _moments(orders, cell), _moments(rounded, 1)
-    paces = [_pace(shop, period, *moments) for period in range(shop.periods)]
+    most_nodes = int(np.clip(room / (cells.sum(axis=1).max() + 1) - 1, 1, MOST_NODES))
+    paces = [_pace(shop, period, most_nodes, *moments) for period in range(shop.periods)]
     rounded[:, CHANCE] /= rounded[:, CHANCE].sum()
     return Grid(cell, np.hstack([capacity, cells]), window, rounded, paces)
 
@@ -101,19 +114,22 @@ def _window(orders: Floats) -> int:
     return int(max(np.searchsorted(work, 0.995 * work[-1]), orders[:, FIRST].max())) + 1
 
 
-def _cell(capacity: Ints, orders: Floats, window: int) -> float:
+def _cell(capacity: Ints, orders: Floats, window: int, arrivals: float) -> float:
     """Several cells to a typical order, in the size that distorts capacity least."""
     totals = capacity.sum(axis=1)
     if not totals.any():
         return 1.0
     usual = float(np.quantile(totals[totals > 0], 0.8, method="higher"))
-    wanted = CELLS_PER_ORDER * usual / np.average(orders[:, SIZE], weights=orders[:, CHANCE])
+    sizes, chances = orders[:, SIZE], orders[:, CHANCE]
+    wanted = CELLS_PER_ORDER * usual / np.average(sizes, weights=chances)
     count = int(min(np.clip(wanted, FEWEST_CELLS, MOST_CELLS), max(MOST_WINDOW_CELLS / window, 4)))
+    while count > 4 and 2 * arrivals * (chances @ np.minimum(sizes * count / usual, 1)) > MOST_TICKS:
+        count -= 1
     if usual <= min(1.5 * count, MOST_CELLS):
         return 1.0
-    sizes = usual / np.arange(math.ceil(1.2 * count), math.floor(0.8 * count) - 1, -1).clip(max=usual)
-    errors = [np.abs(np.maximum(np.rint(capacity / size), capacity > 0) * size - capacity).sum() for size in sizes]
-    return float(sizes[np.argmin(np.round(errors / totals.sum(), 3))])
+    choices = usual / np.arange(math.ceil(1.2 * count), math.floor(0.8 * count) - 1, -1).clip(max=usual)
+    errors = [np.abs(np.maximum(np.rint(capacity / size), capacity > 0) * size - capacity).sum() for size in choices]
+    return float(choices[np.argmin(np.round(errors / totals.sum(), 3))])
 
 
 def _in_cells(orders: Floats, cell: float) -> Floats:
@@ -128,21 +144,23 @@ def _in_cells(orders: Floats, cell: float) -> Floats:
     return both[(both[:, SIZE] > 0) & (both[:, CHANCE] > 0)]
 
 
-def _moments(orders: Floats, cell: float) -> tuple[float, float, float]:
+def _moments(orders: Floats, cell: float) -> Moments:
     chances, sizes = orders[:, CHANCE], orders[:, SIZE] / cell
     return float(chances.sum()), float(chances @ sizes), float(chances @ sizes**2)
 
 
-def _pace(shop: Shop, period: int, true: tuple[float, float, float], rounded: tuple[float, float, float]) -> Pace:
+def _pace(shop: Shop, period: int, most_nodes: int, true: Moments, rounded: Moments) -> Pace:
     """Chances of an order that match the mean and, as far as they can, the variance of the period's work."""
     (_, work, square), (kept, _, rounded_square) = true, rounded
-    mean = shop.expected_orders[period] * kept
+    # Demand still too dense on the coarsest grid is many times capacity. Thinning it hardly lowers the prices.
+    mean = shop.expected_orders[period] * min(kept, MOST_TICKS / 2 / max(shop.expected_orders.sum(), 1))
     given = shop.forecast.arrivals.dispersion if shop.poisson else 1 - shop.arrival_chances[period]
     dispersion = max(1 + kept * (square - rounded_square + (given - 1) * work**2) / work**2, 0.0)
+    dispersion = min(dispersion, MOST_TICKS / shop.periods / 4)
     # Evenly spaced chances vary too little for a Poisson count. Blocks that happen whole or not at all make it up.
     even = mean <= (1 - dispersion) * max(2 * mean, MOST_NODES) and dispersion < 1
     blocks = math.ceil(mean / (1 - dispersion if even else max(dispersion, 1)) - 1e-6)
-    nodes = min(max(blocks, 4 if shop.perishing else 1), MOST_NODES)
+    nodes = min(max(blocks, 4 if shop.perishing else 1), most_nodes)
     blocks = max(math.ceil(blocks / nodes), 1)
     mean /= nodes * blocks
     if even or mean == 0:

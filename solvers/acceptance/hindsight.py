@@ -1,4 +1,4 @@
-"""The hindsight bound: the optimum of the linear programme that knows a whole stream in advance and may take parts of orders.
+"""The hindsight bound: the optimum of a linear programme that knows a whole stream and may take parts of orders.
 
 Overtime is bought outright and may be sold back at cost, which makes it one more order with a window of one period.
 The sets of work that fit then form a polymatroid. Taking due dates in rising order, only the intervals that end at the
@@ -15,34 +15,47 @@ from solvers.acceptance.streams import Stream
 from solvers.common.kernels import Floats, Ints, kernel
 
 # Capacity that perishes is counted in parts of a period, of which an order may use the one it arrives in.
-_MOST_PARTS, _MOST_SLICES = 8, 400
+_MOST_PARTS, _MOST_SLICES = 16, 420
+
+
+class Hindsight:
+    """One stream's programme, ready to be solved under different charges."""
+
+    def __init__(self, shop: Shop, stream: Stream) -> None:
+        parts = min(max(_MOST_SLICES // shop.periods, 1), _MOST_PARTS) if shop.perishing else 1
+        whole = shop.regular_steps + shop.overtime_steps
+        before = np.r_[0, np.cumsum(whole)]
+        self._capacity, overtime, cost = (
+            np.repeat(values, parts)
+            for values in (whole / parts, shop.overtime_steps / parts, shop.overtime_costs * shop.step)
+        )
+        slices = np.flatnonzero(overtime)
+        now, first, last, steps = order_rows(shop, stream).T
+        first = np.minimum(first, shop.periods)
+        soonest = np.searchsorted(before, before[first] + np.minimum(steps, before[-1] + 1)) - 1
+        self.orders = kept = np.flatnonzero((soonest <= last) & (stream.margin > 0))
+        """The arrivals that could fit in an empty book and earn something."""
+        start = first * parts + (first == now) * np.minimum(stream.elapsed * parts, parts - 1).astype(np.int64)
+        self._starts, self._ends = np.r_[start[kept], slices], np.r_[(last[kept] + 1) * parts - 1, slices]
+        self._sizes = np.r_[steps[kept], overtime[slices]]
+        self._values = np.r_[stream.margin[kept] * shop.growth[soonest[kept]] / steps[kept], cost[slices]]
+
+    def best(self, charges: Floats | float = 0.0) -> tuple[float, Floats]:
+        """The highest profit if each of `orders` is charged so much a step, and the steps then taken of each."""
+        count, values = len(self.orders), self._values.copy()
+        values[:count] -= charges
+        ranked = np.lexsort((values, self._starts))
+        starts, ends, sizes = self._starts[ranked], self._ends[ranked], np.where(values > 0, self._sizes, 0)[ranked]
+        taken = np.empty(len(values))
+        taken[ranked] = _best_work(self._capacity, starts, ends, sizes, values[ranked], np.argsort(ends, kind="stable"))
+        # Overtime that is not sold back has been used.
+        taken[count:] -= self._sizes[count:]
+        return max(float(taken @ values), 0.0), taken[:count]
 
 
 def hindsight_profits(shop: Shop, streams: Sequence[Stream]) -> list[float]:
     """For each stream, a profit that no way of deciding can pass."""
-    parts = int(np.clip(_MOST_SLICES // shop.periods, 1, _MOST_PARTS)) if shop.perishing else 1
-    whole = shop.regular_steps + shop.overtime_steps
-    before = np.r_[0, np.cumsum(whole)]
-    capacity, overtime, cost = (
-        np.repeat(values, parts)
-        for values in (whole / parts, shop.overtime_steps / parts, shop.overtime_costs * shop.step)
-    )
-    slices = np.flatnonzero(overtime)
-    profits = []
-    for stream in streams:
-        now, first, last, steps = order_rows(shop, stream).T
-        first = np.minimum(first, shop.periods)
-        soonest = np.searchsorted(before, before[first] + np.minimum(steps, before[-1] + 1)) - 1
-        kept = np.flatnonzero((soonest <= last) & (stream.margin > 0))
-        start = first * parts + (first == now) * np.minimum(stream.elapsed * parts, parts - 1).astype(np.int64)
-        starts, ends = np.r_[start[kept], slices], np.r_[(last[kept] + 1) * parts - 1, slices]
-        sizes = np.r_[steps[kept], overtime[slices]]
-        values = np.r_[stream.margin[kept] * shop.growth[soonest[kept]] / steps[kept], cost[slices]]
-        order = np.lexsort((values, starts))
-        due = np.argsort(ends[order], kind="stable")
-        taken = _best_work(capacity, starts[order], ends[order], sizes[order], values[order], due)
-        profits.append(max(float(taken @ values[order] - overtime @ cost), 0.0))
-    return profits
+    return [Hindsight(shop, stream).best()[0] for stream in streams]
 
 
 @kernel

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.acceptance.curves import Curves
+from solvers.acceptance.options import Free
 from solvers.acceptance.packing import pack, unpack
 from solvers.acceptance.problem import MAX_PERIODS, MAX_STEPS
-from solvers.acceptance.tables import Tables
-from solvers.acceptance.terms import Moment
-from solvers.common.checks import in_range
+from solvers.acceptance.tables import Tables, column_of
+from solvers.acceptance.terms import Book, Moment
+from solvers.common.checks import in_range, require
 from solvers.common.kernels import Floats, Ints
 
 
@@ -29,6 +30,23 @@ class Outlook:
     curves: Curves
     tables: tuple[Tables, ...]
     """None if fitted, else the shop's own. For a very small shop, those of its `variants` follow."""
+
+    def reach(self, book: Book) -> int:
+        return min(book.max_lead_time or self.max_lead_time, len(book.regular))
+
+    def read(self, book: Book) -> tuple[Free, int]:
+        """The book as the kernels take it, and its column in the table or -1. An overloaded period has nothing free."""
+        free = Free(
+            np.maximum(np.asarray(book.regular, dtype=np.int64), 0),
+            np.maximum(np.asarray(book.overtime, dtype=np.int64), 0),
+            np.multiply(book.overtime_cost, self.step, dtype=np.float64),
+            np.array(book.closed, dtype=np.bool_),
+        )
+        same = free.regular.shape == free.overtime.shape == free.cost.shape == free.closed.shape == (free.regular.size,)
+        require(same, "book", "its arrays must have one entry for each period")
+        if self.tables and self.reach(book) == min(self.max_lead_time, len(free.regular)):
+            return free, column_of(self.tables[0], 0, free)
+        return free, -1
 
     def position(self, moment: Moment, arriving: bool) -> float:
         """The share of the period's arrivals that is gone. An RFQ that is `arriving` uses up the slot it falls in."""
@@ -75,9 +93,9 @@ class Outlook:
         curves = Curves(prices, np.array([len(layout), len(prices)]), layout, window)
         tables = tuple(_tables(len(layout), max_lead_time, *arrays[at : at + 4]) for at in range(4, len(arrays), 4))
         _expect(len(tables) in (0, 1, 2 * len(layout) + 2))
-        return Outlook(
-            *reals[:2].tolist(), max_lead_time, slots, bool(poisson), reals[2:].reshape(2, 2), curves, tables
-        )
+        step, interest_rate = reals[:2].tolist()
+        calibration = reals[2:].reshape(2, 2)
+        return Outlook(step, interest_rate, max_lead_time, slots, bool(poisson), calibration, curves, tables)
 
 
 def _tables(periods: int, max_lead_time: int, regular: Ints, overtime: Ints, cost: Floats, values: Floats) -> Tables:

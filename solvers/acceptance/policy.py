@@ -14,6 +14,7 @@ from solvers.acceptance.tables import NO_TABLES, Tables
 from solvers.acceptance.terms import PolicySummary
 from solvers.common.checks import in_range
 from solvers.common.kernels import Floats
+from solvers.common.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Policy:
         )
 
 
-def run_policy(policy: Policy, streams: Sequence[Stream]) -> list[Outcome]:
+def run_policy(policy: Policy, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:
     """Decide as `Stage.quote` does, in the policy's own shop. The streams may come from anywhere."""
     tables = policy.tables[0] if policy.tables else NO_TABLES
-    return [replay(policy.shop, policy.curves, tables, stream) for stream in streams]
+    return replay(policy.shop, policy.curves, tables, streams, watch)

@@ -20,6 +20,7 @@ MAX_ORDER_TYPES = 2_000
 MAX_STEPS = 10**12
 MAX_ARRIVALS_PER_PERIOD = 1_000
 MAX_ARRIVALS = 250_000
+MAX_SEARCH_WORK = 20_000_000
 MAX_DISPERSION = 100
 MAX_GROWTH = 1e6
 MAX_AMOUNT = 1e15
@@ -139,10 +140,15 @@ class Shop:
         )
         if self.max_lead_time is not None:
             in_range("max_lead_time", self.max_lead_time, 1)
+        advice = "use fewer or longer periods, or a shorter max_lead_time"
+        within_limit("forecast", self.search_work, MAX_SEARCH_WORK, "periods of lead time over all arrivals", advice)
         methods = ("auto", "exact", "approximate")
         require(self.method in methods, "method", f"must be auto, exact or approximate, got {self.method!r}")
         if self.method == "exact":
             require(self.forecast.arrivals.dispersion == 1, "method", "bursty arrivals need auto or approximate")
+            require(
+                not self.perishing, "method", "time that perishes, as on dated calendars, needs auto or approximate"
+            )
             if not self.table_size.possible:
                 raise TooLarge(
                     "method",
@@ -198,9 +204,22 @@ class Shop:
         return int(window_sums(self.regular_steps + self.overtime_steps + 0.0, self.reach).max())
 
     @cached_property
+    def search_work(self) -> float:
+        """The periods looked at to plan every arrival. An unsplittable order is tried from each start."""
+        work = 0.0
+        for kind, probability in zip(self.forecast.order_types, self.forecast.probabilities, strict=True):
+            lead_time = min(_typical(kind.lead_time), self.reach)
+            work += (
+                probability
+                * lead_time
+                * (1 if kind.splittable else min(lead_time, _typical(kind.workload) / self.step + 1))
+            )
+        return float(work * self.expected_orders.sum())
+
+    @cached_property
     def growth(self) -> Floats:
         """For each period, what money earned in it is worth at the horizon."""
-        return (1.0 + self.interest_rate) ** np.arange(self.periods - 1, -1, -1)
+        return np.power(1.0 + self.interest_rate, np.arange(self.periods - 1, -1, -1), dtype=np.float64)
 
     @cached_property
     def table_size(self) -> TableSize:
@@ -209,5 +228,5 @@ class Shop:
     @property
     def solved_exactly(self) -> bool:
         if self.method == "auto":
-            return self.forecast.arrivals.dispersion == 1 and self.table_size.comfortable
+            return self.forecast.arrivals.dispersion == 1 and not self.perishing and self.table_size.comfortable
         return self.method == "exact"

@@ -34,8 +34,14 @@ def book_orders(books: Ints, owners: Ints, orders: Floats, price: Floats, rankin
 
 @kernel
 def cell_gains(
-    books: Ints, weights: Floats, hands: Floats, dealt: int, price: Floats, ranking: Ints, growth: Floats, upward: float
+    books: Ints, weights: Floats, hands: Floats, dealt: int, price: Floats, ranking: Ints, growth: Floats
 ) -> Floats:
+    """For each period and cell, the weighted sum of what it adds to an order's gain, and the sum of the weights.
+
+    A book speaks for two cells in each period: its top free one, by what would be lost without it (`down`), and the
+    next, by what would be won with it (`up`). Either side alone is biased, because a book tends to stop where prices
+    jump.
+    """
     window, width = price.shape
     ahead, cell = ranking // width, ranking % width
     sums = np.zeros((2, window, width))
@@ -52,11 +58,8 @@ def cell_gains(
             above[period] = price[period, book[period]] if book[period] < width else math.inf
             down[period], up[period] = 0.0, 0.0
         for order in range(len(hand)):
-            size, first, last = (
-                int(hand[order, SIZE]),
-                int(hand[order, FIRST]),
-                min(int(hand[order, LAST]), len(growth) - 1),
-            )
+            size, first = int(hand[order, SIZE]), int(hand[order, FIRST])
+            last = min(int(hand[order, LAST]), len(growth) - 1)
             if first > last:
                 continue
             got, cost, place, finish = 0, 0.0, 0, first
@@ -66,11 +69,8 @@ def cell_gains(
                 cost += inside * free_price[place]
                 finish = max(finish, inside * free_ahead[place])
                 place += 1
-            chance, low, high = (
-                hand[order, CHANCE],
-                hand[order, LOW] * growth[finish],
-                hand[order, HIGH] * growth[finish],
-            )
+            chance = hand[order, CHANCE]
+            low, high = hand[order, LOW] * growth[finish], hand[order, HIGH] * growth[finish]
             if got < size:
                 if got == size - 1:
                     for period in range(first, last + 1):
@@ -87,17 +87,17 @@ def cell_gains(
                     down[period] += chance * (gain - uniform_surplus(low, high, cost + max(level - top[period], 0.0)))
         for period in range(window):
             if book[period] > 0:
-                sums[0, period, book[period] - 1] += weights[sample] * (1 - upward) * down[period]
-                sums[1, period, book[period] - 1] += weights[sample] * (1 - upward)
+                sums[0, period, book[period] - 1] += weights[sample] * down[period]
+                sums[1, period, book[period] - 1] += weights[sample]
             if book[period] < width:
-                sums[0, period, book[period]] += weights[sample] * upward * up[period]
-                sums[1, period, book[period]] += weights[sample] * upward
+                sums[0, period, book[period]] += weights[sample] * up[period]
+                sums[1, period, book[period]] += weights[sample]
     return sums
 
 
 @kernel
 def raise_prices(price: Floats, sums: Floats, alive: Bools, chance: float) -> None:
-    """Add each cell's mean gain, filling in for cells that no sample saw, and pool prices that do not rise with depth."""
+    """Add each cell's mean gain, filling in for cells that no sample saw, and pool prices that fall with depth."""
     width = price.shape[1]
     cells, ends = np.empty(width, dtype=np.int64), np.empty(width, dtype=np.int64)
     means, masses, gains = np.empty(width), np.empty(width), np.empty(width)
@@ -116,7 +116,7 @@ def raise_prices(price: Floats, sums: Floats, alive: Bools, chance: float) -> No
                 count += 1
         pools = 0
         for index in range(count):
-            mean, mass = price[period, cells[index]] + chance * gains[index], sums[1, period, cells[index]] + 1e-3
+            mean, mass = price[period, cells[index]] + chance * gains[index], sums[1, period, cells[index]] + 2e-3
             while pools > 0 and means[pools - 1] < mean:
                 pools -= 1
                 mean, mass = (mean * mass + means[pools] * masses[pools]) / (mass + masses[pools]), mass + masses[pools]

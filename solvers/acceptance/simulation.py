@@ -11,6 +11,7 @@ from solvers.acceptance.problem import Shop
 from solvers.acceptance.streams import Stream
 from solvers.acceptance.tables import NO_TABLES, Tables, column_of, table_options, table_plan
 from solvers.common.kernels import Bools, Floats, Ints, kernel
+from solvers.common.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -50,41 +51,46 @@ def empty_book(shop: Shop) -> Free:
     return Free(regular.copy(), overtime.copy(), shop.overtime_costs * shop.step, regular + overtime == 0)
 
 
-def replay(shop: Shop, curves: Curves, tables: Tables, stream: Stream, worth: Floats | None = None) -> Outcome:
-    """`worth`, if given, gains for each period what the curves make of the book at its start."""
-    earnings, finish, regular, overtime = _replay(
-        curves,
-        tables,
-        empty_book(shop),
-        shop.growth,
-        shop.perishing,
-        order_rows(shop, stream),
-        stream.elapsed,
-        positions(shop, stream),
-        stream.margin,
-        stream.splittable,
-        np.zeros(0) if worth is None else worth,
-    )
-    return Outcome(float(earnings.sum()), np.count_nonzero(finish), regular, overtime, earnings, finish)
+def replay(
+    shop: Shop,
+    curves: Curves,
+    tables: Tables,
+    streams: Sequence[Stream],
+    watch: Watch | None,
+    worth: Floats | None = None,
+) -> list[Outcome]:
+    """`worth`, if given, gains for each period what the curves make of each run's book at its start."""
+    outcomes, worth = [], np.zeros(0) if worth is None else worth
+    for stream in streams:
+        orders = order_rows(shop, stream), stream.elapsed, positions(shop, stream), stream.margin, stream.splittable
+        earnings, finish, regular, overtime = _replay(
+            curves, tables, empty_book(shop), shop.growth, shop.perishing, *orders, worth
+        )
+        outcomes.append(
+            Outcome(float(earnings.sum()), int(np.count_nonzero(finish)), regular, overtime, earnings, finish)
+        )
+        if watch:
+            watch.report(len(outcomes) / len(streams))
+    return outcomes
 
 
-def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float) -> list[Outcome]:
-    """Take an order if it pays `rate` for each unit, or the overtime cost where that is more. Regular time goes first."""
+def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float, watch: Watch | None = None) -> list[Outcome]:
+    """Take an order that pays `rate` a unit, or the overtime cost where that is more. Regular time goes first."""
     prices = np.empty((shop.periods, 3), dtype=np.float32)
     prices[:] = (rate * shop.step * shop.growth)[:, None]
     prices[:, 0] = np.maximum(prices[:, 0] - shop.overtime_costs * shop.step, 0)
     layout = np.column_stack([shop.regular_steps, shop.overtime_steps, np.ones((shop.periods, 2), dtype=np.int64)])
     rows = np.concatenate([prices, np.repeat(prices, 2, axis=0)])
     curves = Curves(rows, shop.periods + 2 * np.arange(shop.periods + 1), layout, 1)
-    return [replay(shop, curves, NO_TABLES, stream) for stream in streams]
+    return replay(shop, curves, NO_TABLES, streams, watch)
 
 
-def run_first_come(shop: Shop, streams: Sequence[Stream]) -> list[Outcome]:
+def run_first_come(shop: Shop, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:
     """Take every order that fits and covers its overtime, in the earliest regular time."""
-    return run_flat_rate(shop, streams, 0.0)
+    return run_flat_rate(shop, streams, 0.0, watch)
 
 
-def best_flat_rate(shop: Shop, streams: Sequence[Stream]) -> float:
+def best_flat_rate(shop: Shop, streams: Sequence[Stream], watch: Watch | None = None) -> float:
     """The rate per unit that earns most on these streams, from a coarse search and then a finer one."""
     work = np.concatenate([np.zeros(0), *(stream.steps * shop.step for stream in streams)])
     rates = np.concatenate([np.zeros(0), *(stream.margin for stream in streams)]) / work
@@ -96,17 +102,17 @@ def best_flat_rate(shop: Shop, streams: Sequence[Stream]) -> float:
     profits: dict[float, float] = {}
 
     def rate_at(share: float) -> float:
-        return (
-            float(rates[ranked[min(int(np.searchsorted(shares, share)), len(ranked) - 1)]]) * (1 - 1e-6) * (share > 0)
-        )
+        order = ranked[min(int(np.searchsorted(shares, share)), len(ranked) - 1)]
+        return float(rates[order]) * (1 - 1e-6) if share > 0 else 0.0
 
     def profit_at(share: float) -> float:
         rate = rate_at(share)
         if rate not in profits:
-            profits[rate] = sum(outcome.profit for outcome in run_flat_rate(shop, streams, rate))
+            part = watch and watch.part(len(profits) / 12, (len(profits) + 1) / 12)
+            profits[rate] = sum(outcome.profit for outcome in run_flat_rate(shop, streams, rate, part))
         return profits[rate]
 
-    best = max(np.arange(6) / 6, key=profit_at)
+    best = max((sixth / 6 for sixth in range(6)), key=profit_at)
     for move in (1 / 12, 1 / 24, 1 / 48):
         best = max((best, best - move, best + move), key=profit_at)
     return rate_at(best)
@@ -149,7 +155,7 @@ def _replay(
                 options = curve_options(curves, now, position[index], free, first, last, steps, split, take)
             if not len(options):
                 continue
-            best = choose(options, growth, margin[index], np.bool_(True))
+            best = choose(options, growth, margin[index], np.bool_(True))  # type: ignore[arg-type]
             if not pays(options, best, growth, margin[index]):
                 continue
             start, end = first, int(options[best, FINISH])

@@ -5,10 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from solvers.acceptance.enquiry import Enquiry, read_book
+from solvers.acceptance.enquiry import Enquiry
 from solvers.acceptance.options import FINISH, OPPORTUNITY_COST, OVERTIME_COST, TOLERANCE, choose
 from solvers.acceptance.outlook import Outlook
-from solvers.acceptance.tables import column_of
 from solvers.acceptance.terms import Book, CapacityValues, Moment, Plan, PriceRange, Quote, Rfq
 from solvers.acceptance.worth import capacity_values, expected_profit
 from solvers.common.kernels import Floats, Ints
@@ -37,8 +36,7 @@ class Stage:
 
     def is_exact_for(self, book: Book) -> bool:
         """Whether answers for this book are the exact optimum: the stage has a table, and the book is in it."""
-        outlook = self._outlook
-        return bool(outlook.tables) and column_of(outlook.tables[0], 0, read_book(book, outlook.step)) >= 0
+        return self._outlook.read(book)[1] >= 0
 
     def quote(self, book: Book, moment: Moment, rfq: Rfq) -> Quote | None:
         """None if the order cannot fit."""
@@ -83,13 +81,14 @@ class Stage:
     def price_ranges(
         self, book: Book, moment: Moment, rfq: Rfq, candidates: Candidates | None = None
     ) -> list[PriceRange]:
-        """Which plan is best at which prices, from the threshold upwards. With interest, higher prices finish sooner."""
+        """Which plan is best at which prices, from the threshold up. With interest, higher prices finish sooner."""
         enquiry = self._enquiry(book, moment, rfq, rfq.lead_time)
         options, plan_of = _choices(enquiry, candidates)
         if not len(options):
             return []
         plan = plan_of(options[enquiry.cheapest(options)])
-        ranges, low = [], plan.threshold
+        low = plan.threshold
+        ranges: list[PriceRange] = []
         while True:
             options = options[enquiry.growth[options[:, FINISH].astype(np.int64)] > plan.growth]
             if not len(options):

@@ -58,6 +58,8 @@ def column_of(tables: Tables, now: int, free: Free) -> int:
         most_regular, most_overtime = tables.regular[period], tables.overtime[period]
         if regular > most_regular or overtime > most_overtime or (regular > 0 and overtime < most_overtime):
             return -1
+        if free.closed[period] != (most_regular + most_overtime == 0):
+            return -1
         if overtime > 0 and abs(free.cost[period] - tables.cost[period]) > 1e-12 * tables.cost[period]:
             return -1
         if period < now + tables.reach:

@@ -16,6 +16,8 @@ class Book:
     """Per unit, not per step."""
     closed: Bools
     """Periods with no capacity at all. They do not break an unsplittable run; a full period does."""
+    max_lead_time: int | None = None
+    """The furthest ahead that work may be planned, if not the one that the stage was solved for."""
 
 
 @dataclass(frozen=True)

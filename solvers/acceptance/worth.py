@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.acceptance.curves import steps_worth
-from solvers.acceptance.enquiry import read_book
 from solvers.acceptance.options import Free
 from solvers.acceptance.outlook import Outlook
 from solvers.acceptance.tables import Tables, column_of, table_value
@@ -22,18 +21,18 @@ def variants(regular: Ints, overtime: Ints) -> Iterator[tuple[Ints, Ints]]:
 
 
 def expected_profit(outlook: Outlook, book: Book, moment: Moment) -> float:
-    free, position = read_book(book, outlook.step), outlook.position(moment, arriving=False)
-    if outlook.tables and (column := column_of(outlook.tables[0], 0, free)) >= 0:
+    (free, column), position = outlook.read(book), outlook.position(moment, arriving=False)
+    if column >= 0:
         return table_value(outlook.tables[0], 0, position, column)
     worth = steps_worth(outlook.curves, 0, position, free, free.regular + free.overtime)
     profit, usual = (np.array([1 - position, position]) @ outlook.calibration).tolist()
     # The curves give the differences between books. The simulation gives the level, and a full book earns nothing.
-    return max(worth + (profit - usual) * (min(worth / usual, 1.0) if usual > 0 else 1.0), 0.0)
+    return max(worth + (profit - usual) * (min(2 * worth / usual, 1.0) if usual > 0 else 1.0), 0.0)
 
 
 def capacity_values(outlook: Outlook, book: Book, moment: Moment) -> CapacityValues:
-    free, position = read_book(book, outlook.step), outlook.position(moment, arriving=False)
-    if len(outlook.tables) > 1 and column_of(outlook.tables[0], 0, free) >= 0:
+    (free, column), position = outlook.read(book), outlook.position(moment, arriving=False)
+    if len(outlook.tables) > 1 and column >= 0:
         exact = _exact_values(outlook, free, position)
         if exact:
             return exact
@@ -44,8 +43,8 @@ def _exact_values(outlook: Outlook, free: Free, position: float) -> CapacityValu
     own = outlook.tables[0]
 
     def value(tables: Tables, regular: Ints, overtime: Ints) -> float:
-        book = free._replace(regular=regular, overtime=overtime)
         for table in (own, tables):
+            book = Free(regular, overtime, free.cost, table.regular + table.overtime == 0)
             if (column := column_of(table, 0, book)) >= 0:
                 return table_value(table, 0, position, column)
         return np.nan
