@@ -8,7 +8,7 @@ plan in whole units. The plan follows the cuts, rounds its decisions, and is cos
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
@@ -93,7 +93,9 @@ class CutPlanner:
         return level, bounds[-1]
 
     def plan(self, level: int) -> Plan:
-        return self._simulate(level, self._forecast, self._steadiness)
+        plan = self._simulate(level, self._forecast, self._steadiness)
+        # The true cost is never below the bound, though a lucky sample can be.
+        return replace(plan, cost=max(plan.cost, self._best_level(level, level)[1]))
 
     def actual_cost(self, level: int, demands: Sequence[Uncertain]) -> float:
         actual = [outline.simulated for outline in outlines(demands, self._watch)]

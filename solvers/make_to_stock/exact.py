@@ -63,8 +63,10 @@ class Recursion:
         self._most_steps = seconds * STEPS_PER_SECOND
         self._most = max(most for _, most in problem.ranges)
         self._values = max(most - least + 1 for least, most in problem.ranges)
-        self._floor = min(problem.initial_inventory, 0) - self._values // 2 - 2
-        self._ceiling = max(problem.initial_inventory, self._most + self._values // 3) + 2
+        # A whole worker's output can carry the best stock past an edge that the plan does not touch.
+        self._lump = problem.output[1] if problem.output and self._flexible and problem.useful_crew else 0
+        self._floor = min(problem.initial_inventory, 0) - self._values // 2 - 2 - self._lump
+        self._ceiling = max(problem.initial_inventory, self._most + self._values // 3) + 2 + 2 * self._lump
         self._largest_crew = problem.crew_for(self._most + self._values // 4 - min(problem.initial_inventory, 0)) + 2
 
     def plan(self, level: int) -> Plan:
@@ -74,7 +76,7 @@ class Recursion:
                 return solved.plan
 
     def actual_cost(self, level: int, demands: Sequence[Uncertain]) -> float:
-        ranges = [as_distribution(demand).whole_range() for demand in demands]
+        ranges = self._problem.actual_ranges
         self._most = max(self._most, *(most for _, most in ranges))
         self._values = max(self._values, *(most - least + 1 for least, most in ranges))
         self._check_size(level)
@@ -197,7 +199,7 @@ class Recursion:
             self._tick()
             weight, stocks = problem.discount_factor**period, present.sum(axis=0)
             cost += weight * float(stocks @ self._stock_costs(demand))
-            above += weight * stocks[-1]
+            above += weight * stocks[-1 - self._lump :].sum()
             if period < len(solved.steps):
                 step = solved.steps[period]._replace(demands=demand.values, chances=demand.probabilities)
                 following, booked = np.zeros((len(step.targets), width)), np.zeros(len(step.wages))

@@ -61,11 +61,16 @@ class MakeToStockProblem:
         return [as_distribution(demand).whole_range() for demand in self.demand]
 
     @cached_property
+    def actual_ranges(self) -> list[tuple[int, int]]:
+        return [as_distribution(demand).whole_range() for demand in self.actual_demand or self.demand]
+
+    @cached_property
     def useful_crew(self) -> int:
         """The workforce beyond which one more worker never adds a unit that could be sold."""
         if self.output is not None:
             return int(np.argmax(self.output))
-        return max(sum(most for _, most in self.ranges) - self.initial_inventory, 0)
+        pairs = zip(self.ranges, self.actual_ranges, strict=True)
+        return max(sum(max(planned[1], actual[1]) for planned, actual in pairs) - self.initial_inventory, 0)
 
     @property
     def highest_level(self) -> float:

@@ -55,6 +55,16 @@ def test_the_frame_grows_to_hold_a_backlog_that_is_never_cleared():
     check_against_enumeration(MakeToStockProblem(demand, 1, 4, 1, 1, 1, 1, permanent=1, output=[0, 1, 2, 3]))
 
 
+def test_the_frame_leaves_room_for_a_whole_worker_s_output():
+    demand = [Discrete([9, 4], [0.7, 0.3]), Discrete([5], [1]), Discrete([8, 9], [0.7, 0.3])]
+    check_against_enumeration(MakeToStockProblem(demand, 2.5, 3, 0, 10, 1, 1, pipeline=[2], output=[0, 6, 12, 17, 20]))
+
+
+def test_the_rule_books_for_a_backlog_that_the_forecast_ruled_out():
+    answer = solve(MakeToStockProblem([0, 0], 1, 3, 1, 10, actual_demand=[5, 0]))
+    assert answer.actual.expected_cost == 5 * 10 + 5 * 3
+
+
 @pytest.mark.parametrize("with_output", [False, True])
 def test_the_cuts_never_bound_above_the_optimum(by_cuts, with_output):
     rng = random.Random(1)
