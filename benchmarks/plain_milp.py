@@ -37,9 +37,11 @@ def beside(
     problem: Any,
     solve: Callable[[Any, Watch], Any],
     milp: Callable[[Any, Watch], tuple[float, float]] | None,
+    profit: str = "profit",
 ) -> list[str]:
+    """`profit` names the answer's field that holds it."""
     ours = measure(lambda: solve(problem, Watch(TIME_LIMIT)))
-    row = [name, *_cells(ours, ours.result.profit, ours.result.bound)]
+    row = [name, *_cells(ours, getattr(ours.result, profit), ours.result.bound)]
     if milp is None:
         return row + ["not run"] * 4
     plain = measure(lambda: milp(problem, Watch(TIME_LIMIT)))

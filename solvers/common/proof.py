@@ -5,6 +5,8 @@ from typing import Literal, TypeAlias
 Method: TypeAlias = Literal["exact", "approximate"]
 
 PROVED_GAP = 1e-6
+# Searches stop at half the gap that counts as proved.
+TARGET_GAP = 5e-7
 
 
 def profit_gap(profit: float, bound: float) -> float:

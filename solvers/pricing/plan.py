@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.common.kernels import Bools, Floats, kernel
+from solvers.common.proof import TARGET_GAP
 from solvers.pricing.answer import PricingCosts
 from solvers.pricing.market import Market
 
 ROUNDING = 1e-12
-# Searches stop at half the gap that counts as proved.
-TARGET_GAP = 5e-7
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,11 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from solvers.common.kernels import Floats
+from solvers.common.proof import TARGET_GAP
 from solvers.production.answer import ProductionCosts
 from solvers.production.shop import Shop
 
 ROUNDING = 1e-12
-# Searches stop at half the gap that counts as proved.
-TARGET_GAP = 5e-7
 
 
 @dataclass(frozen=True)
