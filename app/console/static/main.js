@@ -34,18 +34,20 @@ function resourcePicker({ all, resource }) {
   return el("select", { "aria-label": "Resource", onchange }, options);
 }
 
+/** A reload also drops what was typed and shown. */
 function signOut() {
   forgetKey();
-  refresh();
+  location.reload();
 }
 
 async function show(event) {
   const [name, part] = route();
   const screen = SCREENS.find((each) => each.name === name) ?? SCREENS[0];
   const region = live();
+  const session = document.getElementById("session");
+  const wasPicking = session.contains(document.activeElement);
   const showSession = (picker) =>
-    region.node.isConnected &&
-    fill(document.getElementById("session"), picker, storedKey() && button("Sign out", signOut));
+    region.node.isConnected && fill(session, picker, storedKey() && button("Sign out", signOut));
 
   document.title = `${screen.title} · Orderworth`;
   const links = navLinks(SCREENS.map((each) => [each.title, `#/${each.name}`, each === screen]));
@@ -60,8 +62,7 @@ async function show(event) {
       showSession(opened && resourcePicker(opened));
     }
   });
-  const start = region.node.querySelector("[autofocus]") ?? (event && region.node.querySelector("h1"));
-  start?.focus({ preventScroll: true });
+  if (event) (wasPicking ? session.firstChild : region.node.querySelector("h1"))?.focus({ preventScroll: true });
 }
 
 onNavigation(show);

@@ -19,7 +19,8 @@ export const number = numbers({
   roundingPriority: "morePrecision",
 });
 export const amount = numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
-export const compact = numbers({ notation: "compact", maximumSignificantDigits: 4 });
+const abridged = numbers({ notation: "compact", maximumSignificantDigits: 4 });
+export const compact = (value) => (Math.abs(value) < 1e6 ? number : abridged)(value);
 export const percent = numbers({ style: "percent", maximumFractionDigits: 1 });
 export const change = numbers({ style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" });
 export const day = days({ year: "numeric" });
@@ -73,6 +74,7 @@ export const plainly = (text) =>
   capitalised(text)
     .replace(/`(\w+)`/g, (_, name) => `“${words(name)}”`)
     .replaceAll("`", "")
+    .replace(/(?<=^| )[A-Z]?[a-z]+(_[a-z]+)+(?=[ ,.;:]|$)/g, words)
     .replace(/^True\b/, "Tick")
     .replace(/^(False if|If false,)/, (start) => (start === "False if" ? "Untick if" : "If unticked,"))
     .replace(/^False\b/, "Unticked, it");

@@ -36,7 +36,6 @@ function wording({ unit, currency, calendar }) {
     instant: (timestamp) => clock.format(new Date(timestamp)),
     /** A date where the calendar has dates, and otherwise the period's number. */
     when: (date, periodNumber) => (date ? day(date) : `Period ${periodNumber}`),
-    during: (row) => (row.starts_on ? `from ${shortDay(row.starts_on)}` : `in period ${row.period}`),
     /** The horizontal axis of a chart with a row for each period. */
     axis: (rows, dateField = "starts_on") => ({
       labels: rows.map((row) => (row[dateField] ? shortDay(row[dateField]) : String(row.period))),

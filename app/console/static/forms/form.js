@@ -18,7 +18,7 @@ export function form(schema, initial, ...givenActions) {
 
   function set(values) {
     editor = objectEditor(schema, values);
-    fill(fields, editor.node);
+    fill(fields, editor.node).dispatchEvent(new Event("input", { bubbles: true }));
   }
 
   function setBusy(state) {
@@ -53,5 +53,5 @@ export function form(schema, initial, ...givenActions) {
   }
 
   set(initial);
-  return { node, set, submit, read: () => editor.read() };
+  return { node, set, submit, refuse: (error) => fill(status, explain(error)), read: () => editor.read() };
 }

@@ -46,7 +46,7 @@ export function listInput(schema, value, { numeric, oneForAll }) {
     return oneForAll && entries.length === 1 ? entries[0] : entries;
   }
   const editor = textBox(schema, listed(value), parse, { placeholder: listed(schema.default) });
-  const advice = oneForAll ? "One number, or one for each period: 8; 8; 6." : "Separate the values with semicolons.";
+  const advice = oneForAll ? "May vary by period, as in 8;\u00a08;\u00a06." : "Separate the values with semicolons.";
   return { ...editor, advice: schema.advice ?? advice, wide: listed(value).length > 22 };
 }
 

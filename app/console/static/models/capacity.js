@@ -89,12 +89,12 @@ const makeToOrder = {
     ];
     const rules = [
       text("Extra step", (_, index) => index + 1),
-      figure("Call in when an order arrives to find", (orders) => orders),
-      figure("Release when one finishes, of at most", (_, index) => answer.down[index]),
+      figure("Call in when the queue reaches", (orders) => orders + 1),
+      figure("Release when it falls to", (_, index) => answer.down[index] - 1),
     ];
     return [
       columns(staffingChart(answer, request), tableOf("Costs per time unit", costs, Object.keys(answer.costs))),
-      answer.up.length > 0 && tableOf("When to call in and release, in orders", rules, answer.up),
+      answer.up.length > 0 && tableOf("When to call in and release", rules, answer.up),
     ];
   },
 };

@@ -1,7 +1,7 @@
 // How each planning model's answer is shown. The first figure is the one that a sweep plots.
 
 import { amount, number, percent } from "../core/format.js";
-import { bar, comparison, level, line } from "../ui/chart.js";
+import { bar, comparison, dots, level, line } from "../ui/chart.js";
 import { badge, columns } from "../ui/parts.js";
 import { figure, text } from "../ui/table.js";
 import { all, byPeriod, chartOf, nameColumn, PERIOD, tableOf, titled } from "./shared.js";
@@ -9,7 +9,6 @@ import { all, byPeriod, chartOf, nameColumn, PERIOD, tableOf, titled } from "./s
 const DECLINED = () => badge("Declined", "plain");
 
 const total = (values) => Object.values(values).reduce((sum, value) => sum + value, 0);
-const stock = (periods) => line("In stock", all(periods, "inventory"), "neutral");
 const outOf = (rows) => (count) => `${count} of ${rows.length}`;
 
 const orderSelection = {
@@ -24,9 +23,9 @@ const orderSelection = {
     const picture = chartOf("Units made and delivered", {
       ...byPeriod(periods),
       series: [
-        bar("Made", all(periods, "produce"), "main"),
-        line("Delivered", all(periods, "deliver"), "accent"),
-        stock(periods),
+        bar("Delivered", all(periods, "deliver"), "main"),
+        bar("Left in stock", all(periods, "inventory"), "light"),
+        dots("Made", all(periods, "produce"), "accent"),
       ],
     });
     const layout = [
@@ -56,6 +55,7 @@ const production = {
         bar("Regular time", all(periods, "regular"), "main"),
         bar("Overtime", all(periods, "overtime"), "accent"),
         bar("Subcontracted", periods.map(bought), "other"),
+        line("In stock", all(periods, "inventory"), "light"),
         level(
           "Regular capacity",
           periods.map((_, index) => capacity?.[index] ?? capacity),

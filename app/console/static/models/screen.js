@@ -7,6 +7,7 @@ import { percent } from "../core/format.js";
 import { refresh } from "../core/navigation.js";
 import { action, form } from "../forms/form.js";
 import { live } from "../ui/live.js";
+import { guardedAnswer } from "../ui/outdated.js";
 import { badge, button, card, figures, folded, heading, hint, lead, link } from "../ui/parts.js";
 import { CAPACITY_MODELS } from "./capacity.js";
 import { PLANNING_MODELS } from "./planning.js";
@@ -59,7 +60,7 @@ function modelPage(model, { schema, example }) {
   async function run(request, onJob) {
     answer.show(await answered(request, onJob));
     drafts.set(model.name, request);
-    answer.node.classList.remove("outdated");
+    guarded.answered(request);
     answer.node.tabIndex = -1;
     answer.node.focus({ preventScroll: true });
     scrollTo({ top: 0 });
@@ -71,11 +72,13 @@ function modelPage(model, { schema, example }) {
   }
 
   const { time_limit: timeLimit, sweep: _, ...own } = schema.properties;
-  const properties = { ...own, time_limit: timeLimit, sweep: sweepField(own) };
+  const properties = { ...own, time_limit: { ...timeLimit, featured: false }, sweep: sweepField(own) };
   const inputs = form({ ...schema, properties }, opening, action("Run", run));
-  inputs.node.addEventListener("input", () => answer.node.classList.add("outdated"));
+  const guarded = guardedAnswer(inputs, answer.node, "Run again");
+  guarded.answered(inputs.read());
+  inputs.node.classList.add("long");
   const tools = [button("Reset to the example", reset), link("All models", "#/models")];
-  return [heading(model.title, model.summary, tools), answer.node, card("Inputs", null, inputs.node)];
+  return [heading(model.title, model.summary, tools), guarded.node, card("Inputs", null, inputs.node)];
 }
 
 export async function modelsScreen(name) {

@@ -6,7 +6,7 @@ import { capitalised, percent } from "../core/format.js";
 import { loadChart } from "../shop/load.js";
 import { chart, comparison, line, mark } from "../ui/chart.js";
 import { live } from "../ui/live.js";
-import { badge, button, card, columns, figures, hint, verdict } from "../ui/parts.js";
+import { badge, button, card, columns, figures, folded, verdict } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
 import { bookingForm } from "./booking.js";
 
@@ -101,9 +101,13 @@ function thresholdCard(shop, { terms, quote, thresholds }) {
 }
 
 function planOnLoad(shop, load, quote, plan) {
-  const part = (row) => `${shop.work(row.regular + row.overtime)} ${shop.during(row)}`;
-  const parts = plan?.allocation.length <= 4 && hint(`${capitalised(plan.allocation.map(part).join(", "))}.`);
-  return [loadChart(shop, load, periodsShown(quote), plan), parts];
+  const layout = [
+    text(capitalised(shop.period), (row) => shop.when(row.starts_on, row.period)),
+    figure("Regular time", "regular", shop.work),
+    figure("Overtime", "overtime", shop.work),
+  ];
+  const rows = plan && folded("The plan as a table", table("Plan", layout, plan.allocation));
+  return [loadChart(shop, load, periodsShown(quote), plan), rows];
 }
 
 export function quoteAnswer(shop, asked, requote) {
@@ -116,7 +120,10 @@ export function quoteAnswer(shop, asked, requote) {
   const booking = quote.plan && bookingForm(shop, terms, quote, showBooked, () => requote({}));
   return [
     el(`section.card.stack.decision.${tone}`, verdict(word, reason, stale), keyFigures(shop, quote), booking),
-    columns(thresholdCard(shop, asked), card("The plan on the shop's load", `In ${shop.units}.`, plan.node)),
     columns(quote.breakdown && breakdownCard(shop, quote), offersCard(shop, asked, requote)),
+    columns(
+      thresholdCard(shop, asked),
+      card(quote.plan ? "The plan on the shop's load" : "The shop's load", `In ${shop.units}.`, plan.node),
+    ),
   ];
 }

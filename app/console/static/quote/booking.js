@@ -17,22 +17,24 @@ const SCHEMA = object(
   ["order_id", "hold_for"],
 );
 
-function newNumber({ calendar }) {
-  return `Q-${today(calendar.timezone).replaceAll("-", "").slice(2)}-${randomHex(3).toUpperCase()}`;
+/** Each resource's next order number. It outlasts a new quote, so that a booking whose answer was lost is found. */
+const nextNumbers = new Map();
+
+function nextNumber({ id, calendar }) {
+  const stamp = today(calendar.timezone).replaceAll("-", "").slice(2);
+  if (!nextNumbers.get(id)) nextNumbers.set(id, `Q-${stamp}-${randomHex(3).toUpperCase()}`);
+  return nextNumbers.get(id);
 }
 
 function outcome(shop, order, isNew, requote) {
   const name = el("strong", order.id);
   const is = isNew ? " is" : " was already";
-  const toShop = link("See the orders", "#/shop");
-  if (order.status === "booked") {
-    const finish = shop.when(order.plan.finish_date, order.plan.finish_period);
-    return notice("good", [name, `${is} booked, to be finished by ${finish}.`], toShop);
-  }
-  if (order.status === "held")
-    return notice("good", [name, `${is} held until ${shop.instant(order.hold_until)}.`], toShop);
+  const taken = (how) => notice("good", [name, `${is} ${how}.`], link("See the orders", "#/shop"));
+  const { status, plan } = order;
+  if (status === "booked") return taken(`booked, to be finished by ${shop.when(plan.finish_date, plan.finish_period)}`);
+  if (status === "held") return taken(`held until ${shop.instant(order.hold_until)}`);
   const why = isNew ? `: the shop has changed since this quote. ${order.quote.explanation}` : ". Use another number.";
-  return notice("warn", [name, `${is} ${order.status}${why}`], button("Quote again", requote));
+  return notice("warn", [name, `${is} ${status}${why}`], button("Quote again", requote));
 }
 
 export function bookingForm(shop, terms, quote, onDecided, requote) {
@@ -44,6 +46,7 @@ export function bookingForm(shop, terms, quote, onDecided, requote) {
       if (error.code === "id_taken") throw Problem.at("order_id", "Another order has this number.");
       throw error;
     });
+    nextNumbers.delete(shop.resource.id);
     fill(node, outcome(shop, await response.json(), response.status === 201, requote)).focus();
     onDecided();
   }
@@ -52,10 +55,11 @@ export function bookingForm(shop, terms, quote, onDecided, requote) {
   const canBook = terms.price !== undefined;
   const booking = form(
     SCHEMA,
-    { order_id: newNumber(shop.resource), hold_for: "P3D" },
+    { order_id: nextNumber(shop.resource), hold_for: "P3D" },
     canBook && action(named("Book"), ({ order_id }) => place(order_id, {}), force ? "" : "primary"),
     action(named("Hold"), ({ order_id, hold_for }) => place(order_id, { hold_for }), canBook ? "" : "primary"),
   );
   booking.node.classList.add("inline");
+  booking.node.addEventListener("input", () => nextNumbers.set(shop.resource.id, booking.read().order_id));
   return fill(node, booking.node);
 }

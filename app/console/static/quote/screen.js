@@ -5,9 +5,10 @@ import { el } from "../core/dom.js";
 import { capitalised, today } from "../core/format.js";
 import { action, form } from "../forms/form.js";
 import { object } from "../forms/schema.js";
-import { loadChart, shopBanner } from "../shop/load.js";
+import { loadCard, shopBanner } from "../shop/load.js";
 import { live } from "../ui/live.js";
-import { button, card, empty, heading, notice } from "../ui/parts.js";
+import { guardedAnswer } from "../ui/outdated.js";
+import { card, empty, heading } from "../ui/parts.js";
 import { quoteAnswer } from "./answer.js";
 
 /** The last RFQ of each resource, so that a look at another screen does not lose it. */
@@ -22,47 +23,24 @@ function rfqSchema({ resource, dated, units }) {
   const properties = {
     workload: { type: "number", label: capitalised(units), description: "On the bottleneck." },
     ...deadline,
-    price: { ...money, description: "For the whole order. Leave it empty to see only the lowest price." },
-    variable_cost: { ...money, default: 0, description: "Material and other costs of this order alone." },
+    price: { ...money, description: "For the whole order. Leave it empty to see the lowest price." },
+    variable_cost: { ...money, default: 0, description: "Material and other costs of this order." },
     earliest_start: { ...(date || { type: "integer", suffix: "period" }), description: "If the work must wait." },
     splittable: { type: "boolean", default: true, description: "Untick if the work must run without a break." },
   };
   return object(properties, ["workload", ...Object.keys(deadline)]);
 }
 
-export async function quoteScreen(_, shop) {
+export function quoteScreen(_, shop) {
   const { path, resource } = shop;
-  const drafted = drafts.get(resource.id) ?? {};
-  const outdated = el(
-    "div",
-    { hidden: true },
-    notice(
-      "warn",
-      "The terms have changed.",
-      button("Quote again", () => rfq.submit()),
-    ),
-  );
+  const invitation = `Enter its ${shop.units} and when it is due. Nothing is reserved until you book.`;
   const answer = live(async () => [
-    empty(
-      "What is this order worth?",
-      `Enter its ${shop.units} and when it is due. Nothing is reserved until you book.`,
-    ),
-    card("Load", `${capitalised(shop.units)} promised and free.`, loadChart(shop, await get(`${path}/load`))),
+    empty("What is this order worth?", invitation),
+    loadCard(shop, await get(`${path}/load`)),
   ]);
-
-  /** An answer to other terms than those in the form must not be booked by mistake. */
-  function markOutdated(isOutdated) {
-    outdated.hidden = !isOutdated;
-    answer.node.inert = isOutdated;
-    answer.node.classList.toggle("outdated", isOutdated);
-  }
-
-  let quoted = null;
-  const compareTerms = () => markOutdated(quoted !== null && quoted !== JSON.stringify(rfq.read()));
 
   function requote(changes) {
     rfq.set({ ...rfq.read(), ...changes });
-    compareTerms();
     rfq.submit();
   }
 
@@ -73,17 +51,14 @@ export async function quoteScreen(_, shop) {
       call("POST", `${path}/thresholds`, anyDate),
       get(`${path}/load`),
     ]);
-    quoted = JSON.stringify(terms);
     answer.show(quoteAnswer(shop, { terms, quote, thresholds, load }, requote));
-    compareTerms();
+    guarded.answered(terms);
     answer.node.querySelector("h2").focus();
   }
 
-  const rfq = form(rfqSchema(shop), drafted, action("Quote", ask));
-  rfq.node.addEventListener("input", () => {
-    drafts.set(resource.id, rfq.read());
-    compareTerms();
-  });
-  const desk = el("div.desk", card("Request for quote", null, rfq.node), el("div.stack", outdated, answer.node));
+  const rfq = form(rfqSchema(shop), drafts.get(resource.id) ?? {}, action("Quote", ask));
+  const guarded = guardedAnswer(rfq, answer.node, "Quote again");
+  rfq.node.addEventListener("input", () => drafts.set(resource.id, rfq.read()));
+  const desk = el("div.desk", card("Request for quote", null, rfq.node), guarded.node);
   return [heading("Quote desk", shop.title), shopBanner(shop), resource.forecast && desk];
 }

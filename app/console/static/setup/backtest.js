@@ -57,7 +57,7 @@ function backtestView(shop, test) {
   ];
 }
 
-export function backtestStep(shop) {
+export function backtestStep(shop, onDone) {
   const result = el("div.stack");
   const fields = object({
     ...selectionFields(shop),
@@ -66,7 +66,7 @@ export function backtestStep(shop) {
   });
   async function run(request, onJob) {
     fill(result, backtestView(shop, await solve(`${shop.path}/backtests`, request, onJob)));
-    result.closest(".step")?.classList.add("done");
+    onDone();
   }
   return [form(fields, {}, action("Run the backtest", run, "")).node, result];
 }

@@ -6,8 +6,8 @@ import { counted } from "../core/format.js";
 import { action, form } from "../forms/form.js";
 import { toast } from "../ui/dialog.js";
 import { actionButton, live } from "../ui/live.js";
-import { actions, folded, notice } from "../ui/parts.js";
-import { fileReport, optionsSchema, queryOf, quotedIn } from "./reading.js";
+import { actions, button, folded, notice } from "../ui/parts.js";
+import { fileReport, optionsSchema, queryOf, quotedIn, reworded } from "./reading.js";
 
 const SAMPLE = "quote-log.csv";
 
@@ -16,7 +16,6 @@ export const HISTORY = {
   noun: "past orders",
   fields: ["order_date", "due_date", "workload", "price", "variable_cost", "outcome", "order_id", "segment"],
   count: (answer) => answer.added + answer.updated,
-  hasSample: true,
 };
 
 export const BACKLOG = {
@@ -26,6 +25,8 @@ export const BACKLOG = {
   count: (answer) => answer.booked,
   switches: { allow_late: { type: "boolean", description: "Book what cannot meet its date as early as possible." } },
 };
+
+const sampleFile = async () => new File([await (await send("GET", `/console/${SAMPLE}`)).blob()], SAMPLE);
 
 function dropZone(noun, onFile) {
   const hover = (isOver) => () => node.classList.toggle("over", isOver);
@@ -41,9 +42,9 @@ function dropZone(noun, onFile) {
   return node;
 }
 
-export function importer(shop, kind, onImported) {
+export function importer(shop, kind, onImported, offersSample = false) {
   const review = live();
-  const post = (file, query) => call("POST", `${shop.path}/${kind.route}?${query}`, file);
+  const post = (file, query) => call("POST", `${shop.path}/${kind.route}?${query}`, file).catch(reworded);
 
   /** `detected` holds the columns last shown, so that only the user's own choices are sent. */
   function correction(file, options, headings, detected) {
@@ -53,7 +54,7 @@ export function importer(shop, kind, onImported) {
       const columns = Object.fromEntries(changed.map((name) => [name, values.columns[name] ?? ""]));
       review.show(await checked(file, { ...values, columns }));
     };
-    return form(optionsSchema(kind, headings), shown, action("Read again", reread, "")).node;
+    return form(optionsSchema(kind, headings), shown, action("Read again", reread, ""));
   }
 
   async function checked(file, options) {
@@ -67,29 +68,22 @@ export function importer(shop, kind, onImported) {
     const decision = count
       ? actions(actionButton(`Import ${counted(count, "order")}`, outlet, store, "primary"))
       : notice("info", "This file holds nothing new.");
-    const corrections = folded("Read it differently", correction(file, options, headings, columns));
+    const corrections = folded("Read it differently", correction(file, options, headings, columns).node);
     corrections.addEventListener("input", () => fill(decision, el("p.hint", "Read the file again before importing.")));
     return [el("h3", `How ${file.name} was read`), fileReport(shop, answer), corrections, decision, outlet];
   }
 
-  function inspect(file) {
+  function inspected(file) {
     const options = { columns: {} };
-    return review.load(() =>
-      checked(file, options).catch((error) => {
-        if (!error.errors?.length) throw error;
-        const causes = error.errors.map(({ message }) => notice("bad", `${file.name}: ${withoutSyntax(message)}`));
-        return [causes, correction(file, options, quotedIn(error.message), {})];
-      }),
-    );
+    return checked(file, options).catch((error) => {
+      if (!error.errors?.length) throw error;
+      const corrections = correction(file, options, quotedIn(error.message), {});
+      corrections.refuse(error);
+      return [el("h3", `${file.name} needs a look`), corrections.node];
+    });
   }
 
-  const trySample = async () => inspect(new File([await (await send("GET", `/console/${SAMPLE}`)).blob()], SAMPLE));
-  const sample = kind.hasSample && actions(actionButton("Try a synthetic sample", review.node, trySample, "small"));
-  return [dropZone(kind.noun, inspect), sample, review.node];
+  const trySample = () => review.load(async () => inspected(await sampleFile()));
+  const sample = offersSample && actions(button("Try a synthetic sample", trySample, "small"));
+  return [dropZone(kind.noun, (file) => review.load(() => inspected(file))), sample, review.node];
 }
-
-/** The API's advice on query parameters does not help someone who has a form. */
-const withoutSyntax = (message) =>
-  message
-    .replace(/ (to use )?with the `columns` option, as in columns=.*/, " below.")
-    .replace(/`(\w+)`/g, (_, name) => name.replaceAll("_", " "));

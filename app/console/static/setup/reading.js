@@ -1,7 +1,7 @@
 // How a file was read, and the options that change it.
 
-import { capitalised, counted, day, label } from "../core/format.js";
 import { el } from "../core/dom.js";
+import { capitalised, counted, day, label } from "../core/format.js";
 import { object } from "../forms/schema.js";
 import { figures, folded, hint, warnings } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
@@ -15,6 +15,16 @@ const words = (title, description) => ({ type: "string", label: title, descripti
 
 /** A file that cannot be read has no list of headings, but the refusal quotes them. */
 export const quotedIn = (message) => Array.from(message.matchAll(/'([^']+)'(?=[,. ])/g), (match) => match[1]);
+
+/** Rethrows a refusal with its advice on query parameters turned into advice on the form. */
+export function reworded(error) {
+  for (const fault of error.errors ?? []) {
+    fault.message = fault.message
+      .replace(/ with the `columns` option, as in columns=.*/, " below.")
+      .replace(/'(dmy|mdy|ymd)'/g, (_, order) => `“${DATE_ORDERS[order]}”`);
+  }
+  throw error;
+}
 
 export function optionsSchema({ fields, switches = {} }, headings) {
   const column = { type: "string", featured: true, suggestions: headings.filter(Boolean) };

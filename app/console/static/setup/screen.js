@@ -1,9 +1,10 @@
 // From nothing to a first quote: a resource, its history, a forecast, and the proof that it pays.
 
-import { get } from "../core/api.js";
+import { get, send } from "../core/api.js";
 import { el } from "../core/dom.js";
 import { counted, day } from "../core/format.js";
-import { live } from "../ui/live.js";
+import { confirmLoss } from "../ui/dialog.js";
+import { actionButton, live } from "../ui/live.js";
 import { actions, card, heading, link } from "../ui/parts.js";
 import { backtestStep } from "./backtest.js";
 import { creationForm } from "./creation.js";
@@ -32,37 +33,52 @@ async function newResource() {
   ];
 }
 
+function resourceSummary(shop) {
+  const ahead = counted(shop.resource.calendar.periods, shop.period);
+  const edit = [link("Edit capacity", "#/shop/capacity", "small"), link("Edit settings", "#/shop/settings", "small")];
+  return actions(el("p", `${shop.title}, planned ${ahead} ahead.`), edit);
+}
+
+function historySummary(shop, { orders, first_date: first, last_date: last }, reload) {
+  const outlet = el("div.stack");
+  async function forget() {
+    if (!(await confirmLoss("Forget the past orders?", "The forecast and the order book stay.", "Forget them"))) return;
+    await send("DELETE", `${shop.path}/history`);
+    reload();
+  }
+  const stored = el("p", `${counted(orders, "order")} from ${day(first)} to ${day(last)}.`);
+  return [actions(stored, actionButton("Forget them…", outlet, forget, "small")), outlet];
+}
+
+function extras(shop, hasHistory, reload) {
+  const backlog = ["Book your open orders", "So that quotes know what is already promised."];
+  const bidding = ["Learn what to bid", "From won and lost quotes: the chance of winning at each price."];
+  const cards = [
+    shop.dated && card(...backlog, importer(shop, BACKLOG, reload)),
+    hasHistory && card(...bidding, winCurveStep(shop)),
+  ];
+  return cards.some(Boolean) && [el("h2", "Optional"), cards];
+}
+
 async function steps(shop, reload) {
   const [{ totals }, { forecast }] = await Promise.all([get(`${shop.path}/history?limit=1`), get(shop.path)]);
-  const hasHistory = totals.orders > 0;
-  const stored =
-    hasHistory && `${counted(totals.orders, "order")} from ${day(totals.first_date)} to ${day(totals.last_date)}.`;
-  const forecastStep = step("forecast", Boolean(forecast), fitStep(shop, hasHistory, Boolean(forecast), markDone));
-  function markDone() {
-    forecastStep.classList.add("done");
-  }
-  const edit = actions(link("Edit capacity", "#/shop/capacity"), link("Edit settings", "#/shop/settings"));
+  const [hasHistory, hasForecast] = [totals.orders > 0, Boolean(forecast)];
+  const history = [hasHistory && historySummary(shop, totals, reload), importer(shop, HISTORY, reload, !hasHistory)];
+  const fit = step(
+    "forecast",
+    hasForecast,
+    fitStep(shop, hasHistory, hasForecast, () => fit.classList.add("done")),
+  );
+  const proof = step("backtest", false, hasHistory && backtestStep(shop, () => proof.classList.add("done")));
   return [
     el(
       "div.steps.stack",
-      step(
-        "resource",
-        true,
-        el("p", `${shop.title}, planned ${counted(shop.resource.calendar.periods, shop.period)} ahead.`),
-        edit,
-      ),
-      step("history", hasHistory, stored && el("p", stored), importer(shop, HISTORY, reload)),
-      forecastStep,
-      step("backtest", false, hasHistory && backtestStep(shop)),
+      step("resource", true, resourceSummary(shop)),
+      step("history", hasHistory, history),
+      fit,
+      proof,
     ),
-    el("h2", "Optional"),
-    shop.dated &&
-      card("Book your open orders", "So that quotes know what is already promised.", importer(shop, BACKLOG, reload)),
-    card(
-      "Learn what to bid",
-      "From won and lost quotes: the chance of winning at each price.",
-      hasHistory && winCurveStep(shop),
-    ),
+    extras(shop, hasHistory, reload),
   ];
 }
 

@@ -17,7 +17,12 @@ const LINE_TONES = ["main", "other", "light", "neutral"];
 export function capacityFields({ units, unit, period, currency, rolling }) {
   const one = rolling ? { oneOf: null, type: "number", featured: true } : { featured: true };
   return {
-    regular: { ...one, label: "Regular time", suffix: units, description: `In a ${period} without holidays.` },
+    regular: {
+      ...one,
+      label: "Regular time",
+      suffix: units,
+      description: `What it can do in a ${period} without holidays.`,
+    },
     overtime: { ...one, suffix: units, description: `The most in a ${period}.` },
     overtime_cost: { ...one, suffix: currency, description: `Extra, for each ${unit} of overtime.` },
   };

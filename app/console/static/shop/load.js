@@ -1,7 +1,9 @@
 // The shop's load and the state of its prices, as the quote desk and the planner both see them.
 
 import { save } from "../core/api.js";
+import { capitalised } from "../core/format.js";
 import { bar, chart, level } from "../ui/chart.js";
+import { card } from "../ui/parts.js";
 import { policyBanner } from "../ui/policy.js";
 
 export function shopBanner({ path, resource, etag }, onReady) {
@@ -59,10 +61,13 @@ export function loadChart(shop, load, periods = Infinity, plan = null) {
         ),
       ),
       level(
-        "Overtime starts",
+        "Regular time",
         each((row) => row.regular),
         "neutral",
       ),
     ],
   });
 }
+
+export const loadCard = (shop, load) =>
+  card("Load", `${capitalised(shop.units)} promised and free.`, loadChart(shop, load));

@@ -7,7 +7,7 @@ import { bar, chart, line } from "../ui/chart.js";
 import { live } from "../ui/live.js";
 import { card, columns, empty, figures, folded, link, notice } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
-import { loadChart, periodsToCome } from "./load.js";
+import { loadCard, periodsToCome } from "./load.js";
 import { orderActions, orderName, ordersCard, statusBadge } from "./orders.js";
 
 const NEAR_PERIODS = 4;
@@ -37,7 +37,7 @@ function atRiskCard(shop, orders, onChanged) {
     text("Due", (order) => shop.when(order.due_date, order.due_period)),
     text("", (order) => orderActions(shop, order, outlet, onChanged)),
   ];
-  const cause = `There is no longer enough capacity for ${counted(orders.length, "order")}. The latest booked is first.`;
+  const cause = `Overloaded periods hold work of ${counted(orders.length, "order")}, latest booked first.`;
   const advice = notice("bad", cause, link("Add capacity", "#/shop/capacity"));
   return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
 }
@@ -52,13 +52,13 @@ function worthChart(shop, { periods }) {
       bar(
         "Regular time",
         periods.map((row) => row.regular),
-        "other",
+        "light",
       ),
       overtime !== 0 &&
         line(
           "Overtime, after its cost",
           periods.map((row) => row.overtime),
-          "accent",
+          "main",
         ),
     ],
   });
@@ -97,7 +97,7 @@ export function overviewTab(shop, whenSolved) {
       summary(shop, load, policy),
       load.at_risk.length > 0 && atRiskCard(shop, load.at_risk, reload),
       columns(
-        card("Load", `${capitalised(shop.units)} promised and free.`, loadChart(shop, load)),
+        loadCard(shop, load),
         card(`What one more ${shop.unit} is worth`, "The profit that it would add, given the book.", worth),
       ),
       periodTable(shop, load, values),

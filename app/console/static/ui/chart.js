@@ -17,10 +17,10 @@ const swatch = ({ kind, tone }) => el(`i.swatch.${kind}.${tone}`);
 
 /**
  * Takes `title`, `series`, and either `labels` or numeric `positions`. Optional: `marks`, `names` (longer labels for
- * the readout), `format`, `xFormat`, `yFormat`, `xTitle`, `fromZero` and `height`.
+ * the readout), `format`, `xFormat`, `yFormat`, `xTitle` and `fromZero`.
  */
 export function chart(given) {
-  const spec = { marks: [], height: 250, format: number, ...given, series: given.series.filter(Boolean) };
+  const spec = { marks: [], format: number, ...given, series: given.series.filter(Boolean) };
   const names = spec.names ?? spec.labels ?? spec.positions.map((each) => (spec.xFormat ?? number)(each));
   const readout = el("div.readout", { hidden: true, "aria-live": "polite" });
   let drawn = null;
@@ -52,9 +52,9 @@ export function chart(given) {
   const frame = el("div.plot", { ...attributes, onpointermove, onkeydown, onpointerleave: hide, onblur: hide });
   new ResizeObserver(() => {
     if (!frame.clientWidth || !names.length) return;
-    drawn = plot(spec, frame.clientWidth);
+    drawn = plot(spec, frame.clientWidth, frame.clientHeight);
     fill(frame, drawn.picture, readout);
-  }).observe(styled(frame, { height: `${spec.height}px` }));
+  }).observe(frame);
   return el(
     "figure.chart",
     el(

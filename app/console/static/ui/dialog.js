@@ -10,7 +10,11 @@ export function dialog(title, content, agree, kind = "primary") {
   const actions = el(
     "div.actions",
     el(`button.${kind}`, { value: "agreed" }, agree),
-    el("button", { type: "button", autofocus: kind === "danger", onclick: () => node.close() }, "Cancel"),
+    el(
+      "button",
+      { type: "button", autofocus: kind === "danger", onclick: () => node.close() },
+      kind === "danger" ? "Go back" : "Cancel",
+    ),
   );
   const body = el("form.stack", { method: "dialog" }, el("h2", { id }, title), content, actions);
   const node = el("dialog", { "aria-labelledby": id }, body);

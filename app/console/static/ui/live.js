@@ -16,7 +16,12 @@ export function problemNotice(error, retry) {
     reportError(error);
     return notice("bad", "The console has failed here. Reload the page and try again.");
   }
-  const changeKey = (text) => button(text, async () => (await askForKey(false)) && (retry ?? refresh)());
+  // Without `retry`, the notice only clears, and whatever was typed stays for another try.
+  const changeKey = (text) =>
+    button(
+      text,
+      async ({ target }) => (await askForKey(false)) && (retry ? retry() : target.closest(".notice").remove()),
+    );
   const again = retry && button("Try again", retry);
   if (error.status === 401) return notice("warn", "This service needs an API key.", changeKey("Sign in"));
   if (error.code === "forbidden") {

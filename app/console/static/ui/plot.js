@@ -4,7 +4,13 @@ import { svg } from "../core/dom.js";
 import { compact } from "../core/format.js";
 import { linear, roundTicks } from "./scale.js";
 
-const [TOP, RIGHT, LETTER, WIDEST_BAR] = [22, 14, 6.8, 56];
+// In pixels.
+const TOP = 22;
+const RIGHT = 14;
+const LETTER = 6.8;
+const WIDEST_BAR = 56;
+
+const MOST_DOTS = 30;
 
 const widest = (texts) => texts.reduce((most, text) => Math.max(most, text.length), 0) * LETTER;
 
@@ -53,13 +59,11 @@ function drawLine({ kind, tone, values }, { centres, band }, y) {
     const move = (values[index - 1] ?? null) === null ? "M" : "L";
     return value === null ? "" : `${move}${centres[index] - reach},${y(value)}h${2 * reach}`;
   };
-  const dot = (value, index) => value !== null && svg("circle", { cx: centres[index], cy: y(value), r: 3 });
-  const dots = kind === "line" && values.length <= 30 && values.map(dot);
-  return svg(
-    `g.${kind}.${tone}`,
-    kind !== "dots" && svg("path", { d: values.map(segment).join("") }),
-    dots || (kind === "dots" && values.map(dot)),
-  );
+  const dot = (value, index) =>
+    value !== null && svg("circle", { cx: centres[index], cy: y(value), r: kind === "dots" ? 5 : 3 });
+  const path = kind !== "dots" && svg("path", { d: values.map(segment).join("") });
+  const isDotted = kind === "dots" || (kind === "line" && values.length <= MOST_DOTS);
+  return svg(`g.${kind}.${tone}`, path, isDotted && values.map(dot));
 }
 
 /** Text centred on `x`, unless that would push it out of the picture. */
@@ -69,8 +73,8 @@ function centred(text, x, y, from, to) {
 }
 
 /** The picture, and where on it each position lies. */
-export function plot(spec, width) {
-  const { title, series, marks, height, xTitle, yFormat = compact, fromZero = true } = spec;
+export function plot(spec, width, height) {
+  const { title, series, marks, xTitle, yFormat = compact, fromZero = true } = spec;
   const bars = series.filter(({ kind }) => kind === "bar");
   const lines = series.filter(({ kind }) => kind !== "bar");
   const spans = stacked(bars, (spec.positions ?? spec.labels).length);
