@@ -41,15 +41,21 @@ def decode(data: bytes, options: ReadOptions) -> tuple[str, str, list[str]]:
         if encoding:
             advice = "the file is damaged or joined from several; save it again" if marked else "name the right one"
             raise InvalidInput("encoding", f"line {line} is not valid {encoding}; {advice}") from None
-        encoding = _code_page(data, options)
-        text = data.decode(encoding, errors="replace")
-        warnings.append(
-            f"Line {line} is not UTF-8, so the file was read as {encoding}. "
-            "If names look wrong, set `encoding`, such as cp1250 or cp1251."
-        )
+        text = data.decode(errors="replace")
+        strays = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * strays:
+            # Mostly UTF-8: a few characters were pasted in from elsewhere.
+            warnings.append(f"Some characters are not UTF-8 and were replaced, the first on line {line}.")
+        else:
+            encoding = _code_page(data, options)
+            text = data.decode(encoding, errors="replace")
+            warnings.append(
+                f"Line {line} is not UTF-8, so the file was read as {encoding}. "
+                "If names look wrong, set `encoding`, such as cp1250 or cp1251."
+            )
     # DOS programs end a file with Ctrl-Z, and some exports pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if _BINARY.search(text, 0, 200):
+    if len(_BINARY.findall(text, 0, 200)) > 2:
         raise InvalidInput("file", "is not CSV, XLSX or JSON; if it is text in an unusual encoding, set `encoding`")
     return text, encoding or "utf-8", warnings
 

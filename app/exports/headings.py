@@ -17,7 +17,8 @@ RECOGNISED = {
     "order_id": (
         "order no, order number, order nr, order ref, sales order, sales order no, so no, so number, "
         "Auftragsnummer, Auftragsnr",
-        "job no, job number, job id, work order, work order no, wo no, quote id, quote no, quote number, rfq id, rfq no",
+        "job no, job number, job id, work order, work order no, wo no, quote id, quote no, quote number, "
+        "rfq id, rfq no",
         "id, order, job, quote, rfq, reference, ref, po, po no, po number, Auftrag",
     ),
     "order_date": (

@@ -13,13 +13,15 @@ from solvers.common.checks import require, within_limit
 from solvers.common.errors import InvalidInput, TooLarge
 
 _START = re.compile(r'\s*(\{|\[\s*([\[\]{]|null|$|"[^"]*"\s*[,\]]|-?[\d.]+\s*[,\]]))')
+# A comment or a Markdown fence before the data, which the refusal should then name as broken JSON.
+_PREAMBLE = re.compile(r"\s*(?:```|//|/\*)[^\n]*\n(?=\s*(?:\{|\[\s*\{))")
 _SPACE = re.compile(r"\s*")
 _TOO_DEEP = f"the JSON is nested more than the limit of {limits.MAX_JSON_DEPTH} levels deep"
 
 
 def is_json(text: str) -> bool:
     """A bracket alone does not decide it: a CSV file may start with `[Order Date]`."""
-    return bool(_START.match(text))
+    return bool(_START.match(text) or _PREAMBLE.match(text))
 
 
 def read_records(text: str, options: ReadOptions) -> list[Table]:

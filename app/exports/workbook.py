@@ -97,7 +97,7 @@ def _ask(data: bytes, **request: Any) -> Any:
         raise TooLarge("file", f"takes more than {limits.MAX_WORKBOOK_SECONDS} s to read; save it as CSV") from None
     if done.returncode == 1 and b"ImportError" in done.stderr.replace(b"ModuleNotFound", b"Import"):
         raise RuntimeError(done.stderr.decode(errors="replace"))
-    if done.returncode and re.search(b"memory allocation|MemoryError|capacity overflow", done.stderr):
+    if done.returncode and re.search(b"memory allocation|MemoryError|capacity overflow|limit exceeded", done.stderr):
         raise TooLarge(
             "file",
             f"needs more than the limit of {limits.MAX_WORKBOOK_MEMORY // 2**20} MB to read, "

@@ -51,7 +51,8 @@ def _read(data: bytes, request: dict[str, Any]) -> list[Any]:
         cells += sheet.height * (left + sheet.width)
         check(left + sheet.width, "MAX_COLUMNS", "columns")
         check(cells, "MAX_CELLS", "cells")
-        rows, lines = [], []
+        rows: list[list[Any]] = []
+        lines = []
         for line, row in enumerate(sheet.to_python(), top + 1):
             texts = [cell for cell in row if isinstance(cell, str)]
             joined = "".join(texts)

@@ -106,7 +106,8 @@ def totals(connection: sa.Connection, resource_id: str) -> ExportTotals:
     sums = (sa.func.coalesce(sa.func.sum(column), 0) for column in (history.c.workload, history.c.price))
     dates = sa.func.min(history.c.order_date), sa.func.max(history.c.order_date)
     query = sa.select(sa.func.count(), *sums, *dates).where(history.c.resource_id == resource_id)
-    count, workload, price, first, last = list(connection.execute(query).one())
+    row: Any = connection.execute(query).one()
+    count, workload, price, first, last = row
     return ExportTotals(count, float(f"{workload:.13g}"), float(f"{price:.13g}"), first, last)
 
 

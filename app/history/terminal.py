@@ -31,7 +31,7 @@ def plain_resource(
 ) -> Resource:
     """Open Monday to Friday, and counted in steps of about a thousandth of a period's capacity."""
     horizon, holidays = settings.pop("horizon", None) or HORIZONS[period], settings.pop("holidays", None)
-    step = 10.0 ** min(max(math.floor(math.log10(capacity)) - 3, -6), 0) if capacity > 0 else 1
+    step = 10.0 ** min(max(math.floor(math.log10(capacity)) - 3, -6), 0) if 0 < capacity < math.inf else 1
     return Resource.model_validate(
         {
             "step": step,
