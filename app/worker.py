@@ -8,7 +8,7 @@ from typing import Any
 
 import redis
 from celery import bootsteps, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from tqdm import tqdm
 
 from app.history import jobs as history
@@ -65,8 +65,9 @@ def run(settings: Settings, queue: Queue) -> None:
             if self.timer:
                 self.timer.cancel()
 
-    # Its warning about root names a flag of its own command, which is not ours.
-    warnings.simplefilter("ignore", SecurityWarning)
+    # These advise flags and settings of Celery's own, which our users cannot reach.
+    for advice in (SecurityWarning, CPendingDeprecationWarning):
+        warnings.simplefilter("ignore", advice)
     celery.steps["consumer"].add(Presence)
     signals.setup_logging.connect(lambda **_: logs.configure(settings.log_level), weak=False)
     celery.Worker(

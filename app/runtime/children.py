@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import threading
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Self
@@ -39,6 +38,7 @@ class Child:
         self._process = subprocess.Popen(
             ["sh", "-c", _TETHER, "orderworth", *self._command],
             stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
             env=self._environment,
             start_new_session=True,
             **options,
@@ -55,15 +55,10 @@ class Child:
     def after_crash(self, status: int) -> None:
         pass
 
-    def ask_to_stop(self) -> None:
-        if self._process:
-            self._process.terminate()
-
     def stop(self) -> None:
+        """At once: a worker's job is safe in SQL, and is run again."""
         process, self._process = self._process, None
         if process:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(STOP_SECONDS)
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.communicate()
@@ -88,11 +83,9 @@ class Supervisor:
                     child.keep_running()
                 except OSError:
                     log.exception("could not start a process", extra={"fields": {"process": child.name}})
-                    time.sleep(1)
 
     def __exit__(self, *_: object) -> None:
         self._stopping.set()
         self._thread.join()
         for child in reversed(self._children):
-            child.ask_to_stop()
             child.stop()
