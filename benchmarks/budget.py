@@ -43,7 +43,7 @@ YEARS = {
 def at_limit() -> list[tuple[dict[str, Any], dict[str, Any]]]:
     """The most periods, the most units in a year, and the most budget states."""
     return [
-        (_year("quadratic", 3, MAX_PERIODS, **SOFT), _year("quadratic", 3, MAX_PERIODS + 1, **SOFT)),
+        (_year("quadratic", 1.5, MAX_PERIODS, **SOFT), _year("quadratic", 1.5, MAX_PERIODS + 1, **SOFT)),
         (_year("linear", 500, shortage_cost=20, **SOFT), _year("linear", 550, shortage_cost=20, **SOFT)),
         (_year("quadratic", 500, budget=2e6, permanent_cost=0.7), _year("quadratic", 500, budget=2.1e6)),
     ]

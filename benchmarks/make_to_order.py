@@ -65,11 +65,11 @@ SHOPS: dict[str, Body] = {
 def at_limit() -> list[tuple[Body, Body]]:
     """The most states that an order can be followed through, the most steps, and the widest search."""
     one_to_one = USUAL | {"max_workload": MAX_WORKLOAD, "processing": "one_to_one", "arrival_rate": 6}
-    states = one_to_one | {"lead_time": 20, "policy": {"permanent": 3, "up": [998] * 3, "down": [1] * 3}}
+    states = one_to_one | {"lead_time": 20, "policy": {"permanent": 3, "up": [999] * 3, "down": [1] * 3}}
     steps = one_to_one | {"lead_time": 45, "policy": {"permanent": 5, "up": [999], "down": [1]}}
     widest = TENFOLD | {"arrival_rate": 100, "lead_time": 2, "max_workload": MAX_WORKLOAD, "max_capacity": MAX_CAPACITY}
     return [
-        (states, states | {"policy": {"permanent": 3, "up": [999] * 3, "down": [1] * 3}}),
+        (states, states | {"policy": {"permanent": 3, "up": [999] * 4, "down": [1] * 4}}),
         (steps, steps | {"lead_time": 50}),
         (widest, widest | {"max_capacity": MAX_CAPACITY + 1}),
     ]

@@ -26,7 +26,7 @@ DEMAND_GROUPS = 24
 STOCK_COST_GROUPS = 128
 SIMULATED_VALUES = 2_000
 CUTS_KEPT = 400
-FEWEST_PASSES, MOST_PASSES = 10, 5_000
+FEWEST_PASSES, MOST_PASSES = 100, 5_000
 FEWEST_PATHS, MOST_PATHS = 32, 2_048
 SHORT_LEAD_TIME = 5
 STEADINESS = (0.0, 0.25, 0.5)
@@ -85,8 +85,8 @@ class CutPlanner:
             level, bound = self._best_level(lowest, highest)
             bounds.append(max(bound, bounds[-1]))
             watch.report(done / (done + 300))
-            settled = done >= 60 + 10 * horizon.lead_time and bounds[-1] - bounds[2 * done // 3] <= SETTLED * bound
-            if settled or (watch.expired and done >= FEWEST_PASSES):
+            settled = done >= 30 * horizon.lead_time and bounds[-1] - bounds[2 * done // 3] <= SETTLED * bound
+            if done >= FEWEST_PASSES and (settled or watch.expired):
                 break
         if long_lead:
             self._steadiness = min(STEADINESS, key=lambda share: self._simulate(level, self._forecast, share).cost)

@@ -1,4 +1,4 @@
-"""Stochastic dual dynamic programming (Pereira and Pinto): follow the cuts forwards, then add one to each stage."""
+"""Stochastic dual dynamic programming: follow the cuts forwards, then add one to each stage."""
 
 import numpy as np
 
