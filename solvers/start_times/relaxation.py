@@ -17,6 +17,7 @@ from solvers.start_times.recursion import OutOfTime, demands, option_costs
 
 _MAX_PRICED_PERIODS = 10_000
 _PRICING_WORK = 5e7  # periods of one order
+_LARGEST_GROUP = 20
 _GROUP_WORK = 1.5e9
 _GROUP_ENTRIES = 2e7
 _SMOOTHING = (0.3, 0.05, 0.01)  # times an order's mean cost per period
@@ -125,7 +126,10 @@ def lower_bound(line: Line, prices: Floats, watch: Watch) -> float:
     bound = max(alone(line)[0], alone(line, prices)[0])
     by_date = np.argsort(line.open_periods[:, 0] - line.lead_times, kind="stable")
     levels = (1.0, 0.6, 0.0) if len(prices) else (0.0,)
-    for count in range(2, len(by_date)):
+    for count in sorted({math.ceil(len(by_date) / size) for size in range(2, _LARGEST_GROUP + 1)} - {1}):
+        watch.report(0)
+        if watch.expired:
+            return bound
         groups = [part_of(line, orders) for orders in np.array_split(by_date, count)]
         needs = np.array([demands(group, max(horizon_of(group), len(prices))) for group in groups])
         if needs[:, 0].sum() <= _GROUP_WORK and needs[:, 1].max() <= _GROUP_ENTRIES:

@@ -1,7 +1,7 @@
 """Costs of priority policies, over sampled confirmations.
 
-A policy gives each unconfirmed order a priority in each period, or minus infinity if it is not due. A confirmed
-order's priority is its delay cost per period of lead time. The highest starts; with none, the line waits.
+A policy is a table of priorities by status, order and period: minus infinity where the order is held back. The highest
+starts; with none, the line waits. Its last period stands for all later ones, and holds back no confirmed order.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from solvers.common.kernels import Bools, Floats, Ints, kernel
 from solvers.start_times.line import Line
 
 AS_THE_POLICY_SAYS = -1
+UNCONFIRMED, CONFIRMED = 0, 1
 
 
 class Scenarios(NamedTuple):
@@ -32,14 +33,16 @@ def draw(line: Line, count: int, seed: int) -> Scenarios:
     return Scenarios(news, cancelled)
 
 
-def rule_priorities(line: Line, due: Bools) -> Floats:
-    return np.where(due, line.ratios[:, None], -np.inf)
+def rule_priorities(line: Line, due: Bools, urgency: Floats | None = None) -> Floats:
+    """Confirmed orders go by delay cost per period of lead time; so do those that are due, unless given an urgency."""
+    ratios = np.broadcast_to(line.ratios[:, None], due.shape)
+    return np.array([np.where(due, ratios if urgency is None else urgency, -np.inf), ratios])
 
 
 @kernel
 def simulate(line: Line, priorities: Floats, scenarios: Scenarios, first: int) -> tuple[Floats, int]:
     """Each scenario's cost, and the work done. `first` is the order to start now, or one past the last to wait."""
-    count = len(line.lead_times)
+    count, last = len(line.lead_times), priorities.shape[2] - 1
     costs, waiting, work = np.zeros(len(scenarios.news)), np.empty(count, np.int64), 0
     for scenario in range(len(costs)):
         news, cancelled = scenarios.news[scenario], scenarios.cancelled[scenario]
@@ -56,13 +59,21 @@ def simulate(line: Line, priorities: Floats, scenarios: Scenarios, first: int) -
                         continue
                     waiting[kept] = order
                     kept += 1
-                    priority = line.ratios[order] if known else priorities[order, period]
+                    priority = priorities[CONFIRMED if known else UNCONFIRMED, order, min(period, last)]
                     if priority > highest:
                         highest, chosen = priority, order
                 work += left + 4
                 left = kept
             if chosen == count:
-                period += 1
+                # Wait until some order can have come due.
+                until = max(last, period) + 1
+                for index in range(left):
+                    order, quiet = waiting[index], period + 1
+                    while quiet < until and quiet <= news[order] and priorities[UNCONFIRMED, order, quiet] == -np.inf:
+                        quiet += 1
+                    until = min(until, quiet)
+                work += left * (until - period) // 8
+                period = until
                 continue
             ready = period + line.lead_times[chosen]
             if news[chosen] < period:

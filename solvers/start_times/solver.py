@@ -115,15 +115,17 @@ def _approximate(line: Line, rules: list[Bools], watch: Watch) -> _Costs:
     bound = lower_bound(line, prices, watch.part(0.45, 0.7, time_share=0.5))
 
     # Fresh scenarios, so that tuning does not flatter the cost. The batches are independent, which gives the error.
-    size = int(np.clip(COSTING_WORK / (_BATCHES * (count + 3) * scenario_work), 8, 1024))
+    size = int(np.clip(COSTING_WORK / (_BATCHES * (count + 3) * scenario_work), 4, 1024))
     trial = draw(line, 8 * size, seed=2)
     policy = min([tuned, *policies], key=lambda each: simulate(line, each, trial, AS_THE_POLICY_SAYS)[0].mean())
     runs = [(policy, first) for first in range(count + 1)] + [(each, AS_THE_POLICY_SAYS) for each in policies]
     batches: list[list[float]] = []
     while len(batches) < (2 if watch.expired else _BATCHES):
         scenarios = draw(line, size, seed=3 + len(batches))
-        batches.append([simulate(line, each, scenarios, first)[0].mean() for each, first in runs])
-        watch.report(0.7 + 0.3 * len(batches) / _BATCHES)
+        batches.append([])
+        for each, first in runs:
+            batches[-1].append(simulate(line, each, scenarios, first)[0].mean())
+            watch.report(0.7 + 0.3 * len(batches) / _BATCHES)
     means, errors = np.mean(batches, axis=0), np.std(batches, axis=0, ddof=1) / math.sqrt(len(batches))
     return _Costs(means[:-2], means[-2:].tolist(), bound, errors)
 

@@ -2,7 +2,8 @@
 
 An unconfirmed order is due when it would start on its own at the line's congestion prices, and its priority is what
 putting it off would cost per period of its lead time. Both are then moved earlier or later, for all orders together
-and for each alone, while that lowers the cost of a fixed set of scenarios.
+and for each alone, while that lowers the cost of a fixed set of scenarios. Last, single orders are held back or put
+first over random stretches of time, which a forecast with several humps calls for.
 """
 
 from itertools import product
@@ -13,11 +14,14 @@ from solvers.common.kernels import Bools, Floats, Ints
 from solvers.common.watch import Watch
 from solvers.start_times.line import Line
 from solvers.start_times.relaxation import alone
-from solvers.start_times.simulation import AS_THE_POLICY_SAYS, draw, simulate
+from solvers.start_times.simulation import AS_THE_POLICY_SAYS, CONFIRMED, UNCONFIRMED, draw, rule_priorities, simulate
 
 TUNING_WORK = 1e9
 _PRICE_LEVELS = (1.0, 0.7, 0.4, 0.0)
 _DUE, _URGENCY = 0, 1
+_PATCHES_AN_ORDER = 100
+# A smaller gain is as likely to be a quirk of the scenarios.
+_LEAST_GAIN = 3e-4
 
 
 class _Trials:
@@ -42,8 +46,8 @@ class _Trials:
 def tuned_priorities(line: Line, prices: Floats, scenario_work: float, watch: Watch) -> Floats:
     trials, urgency = _Trials(line, scenario_work, watch), _urgency(line)
     candidates = [alone(line, level * prices)[1] for level in _PRICE_LEVELS]
-    due = min(candidates, key=lambda due: trials.cost(np.where(due, urgency, -np.inf)))
-    priorities = np.where(due, urgency, -np.inf)
+    due = min(candidates, key=lambda due: trials.cost(rule_priorities(line, due, urgency)))
+    priorities = rule_priorities(line, due, urgency)
     lowest = trials.cost(priorities)
 
     unconfirmed = np.flatnonzero(line.last_news >= 0)
@@ -54,17 +58,39 @@ def tuned_priorities(line: Line, prices: Floats, scenario_work: float, watch: Wa
         for orders, what, move in product([unconfirmed, *unconfirmed[:, None]], (_DUE, _URGENCY), (stride, -stride)):
             while not trials.spent:
                 shifts[what, orders] += move
-                kept = priorities[orders]
-                priorities[orders] = _shifted(line, due, urgency, shifts, orders)
-                if not np.array_equal(kept, priorities[orders]) and (cost := trials.cost(priorities)) < lowest:
+                kept = priorities[UNCONFIRMED, orders]
+                priorities[UNCONFIRMED, orders] = moved = _shifted(line, due, urgency, shifts, orders)
+                if not np.array_equal(kept, moved) and (cost := trials.cost(priorities)) < lowest:
                     lowest = cost
                 else:
                     shifts[what, orders] -= move
-                    priorities[orders] = kept
+                    priorities[UNCONFIRMED, orders] = kept
                     break
         if stride > 1 or lowest >= before * (1 - 1e-4):
             stride //= 2
+    _patch(line, priorities, lowest, trials)
     return priorities
+
+
+def _patch(line: Line, priorities: Floats, lowest: float, trials: _Trials) -> None:
+    rng, count, horizon = np.random.default_rng(4), len(line.lead_times), priorities.shape[2] - 1
+    levels = np.r_[1.001 * line.ratios, 0.0]
+    for _ in range(_PATCHES_AN_ORDER * count):
+        if trials.spent:
+            return
+        order, status = rng.integers(count), rng.integers(2)
+        first = line.first_news[order] + 1 if status == CONFIRMED else 0
+        end = horizon if status == CONFIRMED else line.last_news[order] + 1
+        if first < end:
+            start = rng.integers(first, end)
+            length = round(float(end - first) ** rng.random())
+            stretch = priorities[status, order, start : min(start + length, end)]
+            kept = stretch.copy()
+            stretch[:] = rng.choice(levels) if rng.random() < 0.5 else -np.inf
+            if not np.array_equal(kept, stretch) and (cost := trials.cost(priorities)) < lowest * (1 - _LEAST_GAIN):
+                lowest = cost
+            else:
+                stretch[:] = kept
 
 
 def _shifted(line: Line, due: Bools, urgency: Floats, shifts: Ints, orders: Ints) -> Floats:
