@@ -78,10 +78,8 @@ def fill_the_past(shop: Shop, service: Service) -> None:
         count = f"WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {PAST_ORDERS})"
         names = ", ".join(columns)
         database.execute(f"{count} INSERT INTO orders (id, {names}) SELECT i, {names} FROM n, orders WHERE id = 'old'")
-        database.execute(
-            f"{count} INSERT INTO promises (resource_id, order_id, period, amount) SELECT ?, i, 1 + i % 40, 1000000 FROM n",
-            [shop.name],
-        )
+        promise = "promises (resource_id, order_id, period, amount) SELECT ?, i, 1 + i % 40, 1000000"
+        database.execute(f"{count} INSERT INTO {promise} FROM n", [shop.name])
     ok(shop.send("DELETE", "/orders/old"))
 
 

@@ -25,7 +25,7 @@ _TERMS = set(Terms.model_fields)
 
 def place(call: Context, resource_id: str, order_id: str, request: OrderRequest) -> tuple[Order, bool]:
     """The order, and whether it is new."""
-    fingerprint = digest(request.model_dump_json(exclude_defaults=True))
+    fingerprint = digest(sorted(request.model_dump(mode="json", exclude_defaults=True).items()))
     with at_counter(call, resource_id) as counter:
         order = store.find(counter.connection, resource_id, order_id)
         require_match(call.if_match, order.etag if order else None)

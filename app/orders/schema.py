@@ -3,8 +3,7 @@
 from datetime import timedelta
 from typing import Annotated, Any, Self
 
-from pydantic import Field, TypeAdapter, ValidationError, WithJsonSchema, model_validator
-from pydantic.functional_validators import PlainValidator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, WithJsonSchema, model_validator
 
 from app.quotes.schema import At, Rfq, Terms
 from app.shared.dates import When
@@ -28,7 +27,7 @@ def _duration(text: Any) -> timedelta:
 
 
 Duration = Annotated[
-    timedelta, PlainValidator(_duration), WithJsonSchema({"type": "string", "format": "duration", "examples": ["P3D"]})
+    timedelta, BeforeValidator(_duration), WithJsonSchema({"type": "string", "format": "duration", "examples": ["P3D"]})
 ]
 
 

@@ -67,13 +67,15 @@ def _fetched_stage(services: Services, resource: Stored, period: int) -> accepta
         path = f"/v1/resources/{resource.id}"
         advice = f"PUT one to {path}/forecast, or POST past orders to {path}/history and then to {path}/forecast/fit."
         raise Problem(409, "no_forecast", f"The resource has no forecast yet. {advice}")
-    if resource.policy is None:
-        raise unavailable(
-            "no_policy", f"The resource has no policy yet; GET /v1/resources/{resource.id} shows its solve."
-        )
-    load_kernels()
-    stage = services.cache.fetch(resource.policy.stage_key(period), acceptance.Stage.from_bytes)
+    stage = resource.policy and services.cache.fetch(resource.policy.stage_key(period), _decoded)
     if stage is None:
         services.cache.missed.add(resource.subject)
-        raise unavailable("no_policy", "The cache has lost this resource's policy; it is being solved again.")
+        if resource.policy:
+            raise unavailable("no_policy", "The cache has lost this resource's policy; it is being solved again.")
+        raise unavailable("no_policy", f"There is no policy yet; GET /v1/resources/{resource.id} shows its solve.")
     return stage
+
+
+def _decoded(data: bytes) -> acceptance.Stage:
+    load_kernels()  # here, in a thread: a stage that is in memory is used on the event loop
+    return acceptance.Stage.from_bytes(data)

@@ -36,7 +36,7 @@ def refresh(work: Work) -> dict[str, Any]:
 
 def _solve(work: Work, shop: acceptance.Shop) -> dict[str, Any]:
     """Equal shops share one solve."""
-    cache, key, stages = work.services.cache, digest(shop), range(1, shop.periods + 1)
+    cache, key, stages = work.services.cache, digest(acceptance.VERSION, shop), range(1, shop.periods + 1)
     known = cache.read(cache_key(key, "summary"))
     if known and all(cache.read(cache_key(key, stage)) is not None for stage in stages):
         return json.loads(known)
@@ -90,10 +90,13 @@ def roll(services: Services) -> None:
                     jobs.refresh(connection, now, resource.subject, SYSTEM)
 
 
-def uncached(services: Services) -> list[str]:
-    """The subjects whose policy is not in Redis."""
+def unserved(services: Services) -> list[str]:
+    """The subjects whose policy is out of date, or not in Redis."""
     with services.database.read() as connection:
-        rows = connection.execute(
-            sa.select(resources.c.id, resources.c.policy).where(resources.c.policy.is_not(None))
-        ).all()
-    return [store.subject_of(row.id) for row in rows if not services.cache.holds(cache_key(row.policy["key"], 1))]
+        found = [store.stored(row) for row in connection.execute(sa.select(resources))]
+    now, holds = services.clock(), services.cache.holds
+    return [
+        each.subject
+        for each in found
+        if each.plant.resource.forecast and not (each.policy and each.is_fresh(now) and holds(each.policy.stage_key(1)))
+    ]

@@ -1,6 +1,7 @@
 """The chores that keep a service whole. Every API process does them; all are safe to do twice."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -20,10 +21,14 @@ ROUND_SECONDS = 0.5
 log = logging.getLogger(__name__)
 
 
+def find_unserved(services: Services) -> None:
+    services.cache.missed.update(policies.unserved(services), seasons.unserved(services))
+
+
 def refill_cache(services: Services) -> None:
     cache = services.cache
     if cache.was_wiped():
-        cache.missed.update(policies.uncached(services), seasons.uncached(services))
+        find_unserved(services)
     for subject in list(cache.missed):
         jobs.request_refresh(services, subject)
         cache.missed.discard(subject)
@@ -32,6 +37,7 @@ def refill_cache(services: Services) -> None:
 CHORES: tuple[tuple[Callable[[Services], None], float], ...] = (
     (holds.expire_due, 1),
     (policies.roll, 1),
+    (find_unserved, math.inf),  # once: an upgrade may have outdated the cache
     (refill_cache, 0),
     (jobs.recover, 0),
     (jobs.prune, 600),

@@ -95,12 +95,10 @@ def _decide(services: Services, season: Stored, request: AdmissionRequest) -> Ad
 
 def _values(services: Services, season: Stored) -> tuple[SeasonValues, list[str]]:
     """The values in use, and the prospects to come that they know of: stale ones lack the newcomers."""
-    if season.policy is None:
-        raise unavailable("no_policy", f"The season has no policy yet; GET /v1/seasons/{season.id} shows its solve.")
-    values = services.cache.fetch(season.policy.key, SeasonValues.from_bytes)
+    values = season.policy and services.cache.fetch(season.policy.key, SeasonValues.from_bytes)
     if values is None:
         services.cache.missed.add(season.subject)
-        raise unavailable("no_policy", "The cache has lost this season's values; they are being solved again.")
+        raise unavailable("no_policy", f"The season is being solved; GET /v1/seasons/{season.id} shows how far.")
     return values, [name for name in values.ids if name in season.waiting]
 
 

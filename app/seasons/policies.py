@@ -53,7 +53,7 @@ def _search(work: Work, season: Stored) -> dict[str, Any]:
     return summary
 
 
-def uncached(services: Services) -> list[str]:
+def unserved(services: Services) -> list[str]:
     """The subjects whose values are not in Redis."""
     with services.database.read() as connection:
         rows = connection.execute(sa.select(seasons.c.id, seasons.c.policy).where(seasons.c.policy.is_not(None))).all()

@@ -7,12 +7,12 @@ import uuid
 from collections import Counter
 from datetime import datetime
 
+import httpx
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from hypothesis.stateful import run_state_machine_as_test as run
-from starlette.testclient import TestClient
 
 from app import api, migrations
 from app.jobs.runner import run_next
@@ -21,6 +21,7 @@ from app.shared.services import Services
 from app.shared.settings import Settings
 from app.worker import HANDLERS
 from tests.app.shops import Shop, dated, ok
+from tests.servers import in_this_process
 
 STARTS = ["2027-03-24T09:00+01:00", "2027-10-27T13:00+02:00", "2027-12-29T07:00+01:00"]
 WORKLOADS = st.sampled_from([0.5, 3, 7.25, 20, 45])
@@ -120,7 +121,10 @@ class Book(RuleBasedStateMachine):
 
 def test_no_booking_overbooks_a_period_and_no_order_is_lost(services):
     seen = Counter()
-    with TestClient(api.create(services), "http://127.0.0.1", client=("127.0.0.1", 1)) as client:
+    with (
+        in_this_process(api.create(services)) as address,
+        httpx.Client(base_url=f"http://{address}", trust_env=False, timeout=120) as client,
+    ):
         budget = settings(max_examples=20, stateful_step_count=30, deadline=None, derandomize=True, database=None)
         run(lambda: Book(services, client, seen), settings=budget)
     assert {("PUT", "booked"), ("PUT", "declined"), ("PATCH", "booked"), ("wait", "expired")} <= seen.keys()
