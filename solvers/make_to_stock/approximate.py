@@ -17,6 +17,7 @@ from solvers.common.distributions import Uncertain, as_distribution
 from solvers.common.kernels import Floats
 from solvers.common.watch import Watch
 from solvers.common.whole_demand import WholeDemand
+from solvers.make_to_stock.first_cuts import add_first_cuts
 from solvers.make_to_stock.passes import decide, improve, tangent
 from solvers.make_to_stock.plan import Plan, stock_cost
 from solvers.make_to_stock.problem import MakeToStockProblem
@@ -64,6 +65,8 @@ class CutPlanner:
         self._problem, self._watch = problem, watch
         self._forecast = [outline.simulated for outline in forecast]
         self._horizon = _horizon(problem, forecast, flexible)
+        self._usual_crew = problem.crew_for(fmean(demand.mean for demand in self._forecast))
+        add_first_cuts(problem, self._horizon, self._usual_crew)
         self._rng, self._passes, self._steadiness = np.random.default_rng(0), 0, 0.0
         path_steps = len(self._horizon.wages) * CUTS_KEPT * (8 + self._horizon.lead_time / 2)
         affordable = min(max(seconds * STEPS_PER_SECOND / path_steps, FEWEST_PATHS), MOST_PATHS)
@@ -74,7 +77,7 @@ class CutPlanner:
         """Add cuts until they settle. Returns the most promising level in a range, and a bound for all of them."""
         horizon, bounds, long_lead = self._horizon, [0.0], self._horizon.lead_time > SHORT_LEAD_TIME
         passing, stages = horizon.chances.cumsum(axis=1), np.arange(len(horizon.wages))
-        level = min(max(self._problem.crew_for(fmean(each.mean for each in self._forecast)), lowest), highest)
+        level = min(max(self._usual_crew, lowest), highest)
         for done in range(1, MOST_PASSES + 1):
             self._passes += 1
             picks = (passing < self._rng.random((len(stages), 1)) * passing[:, -1:]).sum(axis=1)
