@@ -63,7 +63,11 @@ class SpanSearch:
         return self._bounded(node, exact) if affordable and not self._best.meets(-node.negated_bound) else node
 
     def _branch(self, root: _Node) -> list[_Node]:
-        nodes = [root]
+        shop, nodes = self._shop, [root]
+        # A good plan early on, near the average demand, saves passes over spans that are far too high.
+        average = np.clip(shop.remaining[0] / shop.periods, shop.span.low, shop.span.high)
+        likely = Span(max(average / 2, shop.span.low), min(1.5 * average, shop.span.high))
+        self._bounded(replace(root, span=likely), self._grid.unit(likely, QUICK_WORK))
         for _ in range(MAX_SPANS_IF_SHORT if self._short else MAX_SPANS):
             top = nodes[0]
             if self._best.meets(-top.negated_bound) or not top.divisible or not self._tick():
@@ -71,7 +75,8 @@ class SpanSearch:
             heapq.heappop(nodes)
             middle = self._grid.split(top.span)
             for span in (Span(top.span.low, middle), Span(middle, top.span.high)):
-                unit = self._grid.unit(span, QUICK_WORK if self._short else SPAN_WORK)
+                # A span that starts at 0 has a loose bound on any grid.
+                unit = self._grid.unit(span, QUICK_WORK if self._short or span.low == 0 else SPAN_WORK)
                 # Below the grid's unit, rounding outweighs the span.
                 divisible = span.width > max(unit, 1e-9 * span.high)
                 heapq.heappush(nodes, self._bounded(replace(top, span=span, divisible=divisible), unit))
