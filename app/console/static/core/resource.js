@@ -31,7 +31,7 @@ function wording({ unit, currency, calendar }) {
     /** So that a lowest price, as shown, is one that would be accepted. */
     roundUp,
     lowestPrice: (price) => money(roundUp(price)),
-    total: (amount) => (Math.abs(amount) < 1000 ? exact : rounded).format(amount),
+    total: (amount) => (Math.abs(amount) < 1000 && !Number.isInteger(amount) ? exact : rounded).format(amount),
     work: (amount) => `${number(amount)} ${amount === 1 ? unit : units}`,
     instant: (timestamp) => clock.format(new Date(timestamp)),
     /** A date where the calendar has dates, and otherwise the period's number. */

@@ -32,7 +32,9 @@ export function editorFor(given, value, place) {
   }
   if (place.inCell) return popOut(given, value, place);
   if (schema.items) return rowsEditor(schema, value ?? [], place);
-  return isNullable(given) ? optionalObject(schema, value) : objectEditor(schema, value ?? {});
+  return isNullable(given)
+    ? optionalObject(schema, value, place.title)
+    : objectEditor(schema, value ?? {}, place.title);
 }
 
 /** The values of named editors, without the empty ones. */
@@ -42,7 +44,7 @@ export function readAll(editors) {
 }
 
 /** Fields that are optional and unused are folded away, unless there are only a few in all. */
-export function objectEditor({ properties, required = [] }, value) {
+export function objectEditor({ properties, required = [] }, value, title) {
   const fields = new Map();
   const [inSight, rest] = [[], []];
   const few = Object.keys(properties).length <= 4;
@@ -62,7 +64,7 @@ export function objectEditor({ properties, required = [] }, value) {
   const node = el(
     "div.stack",
     inSight.length > 0 && grid(inSight),
-    rest.length > 0 && folded("More options", grid(rest)),
+    rest.length > 0 && folded(title ? `More ${title.toLowerCase()} options` : "More options", grid(rest)),
   );
   return { node, read: () => readAll(fields), child: (name) => fields.get(name) };
 }
@@ -70,8 +72,8 @@ export function objectEditor({ properties, required = [] }, value) {
 const isSingle = (node) => node.tagName !== "FIELDSET";
 
 /** An object that is switched on by a box beside its title. */
-function optionalObject(schema, value) {
-  const inner = objectEditor(schema, value ?? {});
+function optionalObject(schema, value, title) {
+  const inner = objectEditor(schema, value ?? {}, title);
   const node = el("fieldset.switched", { disabled: isAbsent(value) }, inner.node);
   const onchange = () => (node.disabled = !toggle.checked);
   const toggle = el("input", { type: "checkbox", checked: !node.disabled, onchange });

@@ -1,5 +1,6 @@
 // How each capacity model's answer is shown. The first figure is the one that a sweep plots.
 
+import { el } from "../core/dom.js";
 import { amount, label, number, percent } from "../core/format.js";
 import { bar, line, mark } from "../ui/chart.js";
 import { columns } from "../ui/parts.js";
@@ -24,7 +25,7 @@ const makeToStock = {
       xTitle: "Permanent workers",
       series: [line("Expected cost", all(levels, "expected_cost"), "main")],
       marks: levels.flatMap((level, index) =>
-        level.permanent === permanent ? [mark("Chosen", index, level.expected_cost, "accent")] : [],
+        level.permanent === permanent ? [mark("Chosen", index, level.expected_cost, "accent", true)] : [],
       ),
       format: amount,
       fromZero: false,
@@ -37,7 +38,7 @@ const makeToStock = {
     const booked =
       pipeline.length > 0 &&
       tableOf("Agency workers for the first periods", [PERIOD, figure("Workers", (each) => each)], pipeline);
-    return columns(picture, tableOf("Staffing levels", layout, levels), booked);
+    return columns(picture, el("div.stack", tableOf("Staffing levels", layout, levels), booked));
   },
 };
 
@@ -114,8 +115,8 @@ const budget = {
     const picture = chartOf("Spending and shortage through the year", {
       ...byPeriod(periods),
       series: [
-        bar("Spent on contingent staff", all(periods, "contingent_spend"), "main"),
-        line("Cost of shortage", all(periods, "shortage_cost"), "accent"),
+        bar("Spent on contingent staff", all(periods, "contingent_spend"), "light"),
+        line("Cost of shortage", all(periods, "shortage_cost"), "main"),
       ],
       format: amount,
     });

@@ -76,7 +76,6 @@ function modelPage(model, { schema, example }) {
   const inputs = form({ ...schema, properties }, opening, action("Run", run));
   const guarded = guardedAnswer(inputs, answer.node, "Run again");
   guarded.answered(inputs.read());
-  inputs.node.classList.add("long");
   const tools = [button("Reset to the example", reset), link("All models", "#/models")];
   return [heading(model.title, model.summary, tools), guarded.node, card("Inputs", null, inputs.node)];
 }

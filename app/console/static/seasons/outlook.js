@@ -31,7 +31,7 @@ export function frontierCard({ target }, policy) {
   const title = "Margin against safety";
   const chance = `Chance of filling ${percent(target.utilization)}`;
   const point = (name, { target_probability, expected_margin }, tone) =>
-    mark(name, target_probability, expected_margin, tone);
+    mark(name, target_probability, expected_margin, tone, true);
   const picture = chart({
     title,
     positions: frontier.map((each) => each.target_probability),

@@ -24,7 +24,7 @@ function summary(shop, load, policy) {
     [`Load, next ${counted(near.length, shop.period)}`, filled, percent, "Of regular capacity"],
     ["Booked", sum(rows, "booked") - sum(rows, "held"), shop.work],
     ["Held", sum(rows, "held"), shop.work],
-    policy && ["Expected from orders to come", policy.expected_profit, shop.total, lead],
+    policy && ["Profit still expected", policy.expected_profit, shop.total, lead],
   ]);
   return el("section.card", { "aria-label": "Summary" }, headline);
 }
@@ -75,7 +75,7 @@ function periodTable(shop, load, values) {
     figure("Free", "free"),
     figure(`Worth per ${shop.unit}`, (row) => worth.get(row.period), shop.money),
   ];
-  return folded(`Every ${shop.period} as a table`, table("Load", layout, periodsToCome(load)));
+  return el("div.card", folded(`Every ${shop.period} as a table`, table("Load", layout, periodsToCome(load))));
 }
 
 export function overviewTab(shop, whenSolved) {

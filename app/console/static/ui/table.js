@@ -16,10 +16,16 @@ export const text = (title, value, format = (content) => content) => ({ title, v
 export const scrolling = (name, content) =>
   el("div.scroll", { role: "group", "aria-label": name, tabindex: 0 }, content);
 
+/** A last column without a title holds each row's buttons. */
 export function table(name, givenColumns, rows, firstRows = FIRST_ROWS) {
   const columns = givenColumns.filter(Boolean);
-  const cell = ({ value, format, kind }, row, index) =>
-    el(`td.${kind}`, shown(typeof value === "function" ? value(row, index) : row[value], format));
+  const hasButtons = columns.at(-1).title === "";
+  const cell = ({ title, value, format, kind }, row, index) =>
+    el(
+      `td.${kind}`,
+      { "data-title": hasButtons && title },
+      shown(typeof value === "function" ? value(row, index) : row[value], format),
+    );
   const line = (row, index) =>
     el(
       "tr",
@@ -35,5 +41,8 @@ export function table(name, givenColumns, rows, firstRows = FIRST_ROWS) {
     event.target.remove();
   };
   const more = rows.length > firstRows && button(`Show all ${counted(rows.length, "row")}`, showAll, "small");
-  return scrolling(name, [el("table", { "aria-label": name }, el("thead", head), body), more]);
+  return scrolling(name, [
+    el(`table.${hasButtons ? "with-buttons" : ""}`, { "aria-label": name }, el("thead", head), body),
+    more,
+  ]);
 }
