@@ -1,6 +1,7 @@
 """Synthetic shops for the acceptance benchmarks and tests."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -20,6 +21,14 @@ MACHINE_SHOP: Mix = (
     (0.4, 120, 8, 35, 80),
 )
 SMALL_SHOP: Mix = ((2, 1, 1, 120, 240), (3, 1, 2, 80, 180), (3, 2, 3, 60, 150), (2, 3, 4, 50, 120), (1, 5, 5, 30, 90))
+SMALL_DAILY_SHOP: Mix = (
+    (2, 1, 1, 120, 240),
+    (2, 1, 2, 100, 200),
+    (3, 2, 4, 60, 150),
+    (3, 3, 6, 50, 120),
+    (2, 4, 8, 40, 100),
+    (1, 8, 9, 30, 90),
+)
 
 
 def mixed_shop(
@@ -55,10 +64,37 @@ def small(load: float = 1.3, season: float = 0, mix: Mix = SMALL_SHOP, **setting
     return mixed_shop(mix, 13, 6, load, season, **{"kind": "fixed", "overtime": 2, "max_lead_time": 5, **settings})
 
 
+def small_daily(load: float = 1.6, season: float = 0, **settings: Any) -> Shop:
+    """2 + 1 units over 30 days, with lead times of up to 9: 262,144 books."""
+    return mixed_shop(SMALL_DAILY_SHOP, 30, 2, load, season, "fixed", overtime=1, max_lead_time=9, **settings)
+
+
+def unsplittable(shop: Shop) -> Shop:
+    kinds = [replace(kind, splittable=False) for kind in shop.forecast.order_types]
+    return replace(shop, forecast=replace(shop.forecast, order_types=kinds))
+
+
+def random_mix(seed: int, size: float, reach: int) -> Mix:
+    """Six kinds of order of around `size` units. Larger ones tend to wait longer and pay less a unit."""
+    rng = np.random.default_rng(seed)
+    scales = np.exp(rng.normal(0, 0.8, 6))
+    workloads = np.ceil(size * scales)
+    lead_times = np.clip(np.rint(reach / 2 * scales**0.5 * rng.uniform(0.6, 1.5, 6)), 1, reach).astype(int)
+    rates, spreads = 95 * scales**-0.3 * rng.lognormal(0, 0.2, 6), rng.uniform(0.1, 0.6, 6)
+    columns = rng.uniform(1, 3, 6) / scales, workloads, lead_times, rates * (1 - spreads), rates * (1 + spreads)
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
 def weekly(load: float = 1.2, season: float = 0, regular: float = 80, size: float = 1, **settings: Any) -> Shop:
     """80 + 16 hours over 26 weeks, with orders `size` times the usual."""
     mix = [(weight, hours * size, *rest) for weight, hours, *rest in MACHINE_SHOP]
     return mixed_shop(mix, 26, regular, load, season, **{"overtime": regular / 5, **settings})  # type: ignore[arg-type]
+
+
+def tenfold() -> Shop:
+    """The same orders on 800 + 160 hours, at 60 RFQs a week."""
+    shop = weekly(regular=800)
+    return replace(shop, forecast=replace(shop.forecast, arrivals=Arrivals("poisson", 60)))
 
 
 def daily(load: float = 1.6, season: float = 0, periods: int = 90, **settings: Any) -> Shop:

@@ -44,7 +44,8 @@ class Recursion:
     def solve(self, regular: Ints, overtime: Ints, watch: Watch) -> Tables:
         shop = self._shop
         tables = Tables.blank(regular, overtime, shop.overtime_costs * shop.step, shop.reach, shop.table_size.nodes + 1)
-        later = np.zeros(1)
+        books = np.diff(tables.first) // (shop.table_size.nodes + 1)
+        later, scratch = np.zeros(1), np.empty((2 * shop.reach + 2) * books.max())
         for period in reversed(range(shop.periods)):
             rows = tables.of(period)
             entering = period + shop.reach
@@ -52,12 +53,18 @@ class Recursion:
                 untouched = regular[entering] + overtime[entering]
                 later = later[untouched :: untouched + 1]
             rows[-1].reshape(-1, len(later))[:] = later
-            self._solve_period(tables, period, watch.part(*(1 - np.array([period + 1, period]) / shop.periods)))
+            self._solve_period(
+                tables, period, scratch, watch.part(1 - (period + 1) / shop.periods, 1 - period / shop.periods)
+            )
             later = rows[0]
         return tables
 
-    def _solve_period(self, tables: Tables, period: int, watch: Watch) -> None:
+    def _solve_period(self, tables: Tables, period: int, scratch: Floats, watch: Watch) -> None:
         shop, rows = self._shop, tables.of(period)
+        if not shop.expected_orders[period]:
+            rows[:-1] = rows[-1]
+            watch.report(1)
+            return
         window = slice(period, period + shop.reach)
         sizes = (tables.regular + tables.overtime)[window] + 1
         strides = np.cumprod(sizes[::-1])[::-1] // sizes
@@ -69,7 +76,7 @@ class Recursion:
             cost = tables.cost[period + ahead] * np.minimum(free, tables.overtime[period + ahead])
             unpaid.reshape(-1, size, stride)[:] += cost
         strides[sizes == 1] = 0
-        layers = np.empty((2 * len(sizes) + 2, rows.shape[1]))
+        layers = scratch[: (2 * len(sizes) + 2) * rows.shape[1]].reshape(-1, rows.shape[1])
         growth = shop.growth[window].copy()
 
         def gain(values: Floats) -> Floats:
@@ -85,7 +92,8 @@ class Recursion:
                 three = gain(values + orders / 2 * two)
                 rows[node] = values + orders / 6 * (one + 2 * (two + three) + gain(values + orders * three))
             else:
-                np.add(values, orders * gain(values), out=rows[node])
+                np.multiply(gain(values), orders, out=rows[node])
+                rows[node] += values
             watch.report(1 - node / nodes)
 
 

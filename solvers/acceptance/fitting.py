@@ -16,28 +16,30 @@ from solvers.acceptance.samples import book_orders, cell_gains, raise_prices
 from solvers.common.kernels import Bools, Floats, Ints
 from solvers.common.watch import Watch
 
-# Each pass's share of the most runs. The last passes are averaged, which cancels much of their noise.
-PASSES, AVERAGED = (0.125, 0.25, 0.5, 1.0, 1.0), 2
-FEWEST_RUNS, MOST_RUNS = 32, 512
+# Each pass's share of the most runs. The later half are averaged, which cancels their noise and their swings.
+PASSES = (0.25, 0.5, 0.5, 1, 1, 1, 1, 1)
+# Beside exact tables, the curves serve only books that lie outside them.
+FALLBACK_PASSES = (0.125,) * 4
+FEWEST_RUNS, MOST_RUNS = 16, 256
 # Cells looked at in one pass, and periods of sample books kept, beyond which there are fewer runs.
-PASS_WORK, KEPT = 3e8, 5e7
+PASS_WORK, KEPT = 1.5e8, 5e7
 HAND = 8
 """The orders that each sample book is tried with."""
 EXPLORER_WEIGHT = 0.05
-EMPTY_STARTS = 0.2
-DEMAND_SPREAD = 0.1
+EMPTY_STARTS = 0.35
 
 
 def fit_curves(shop: Shop, watch: Watch) -> Curves:
     fit = _Fit(shop, draw_grid(shop))
     prices = fit.backward(None, watch.part(0, 0))
     kept: list[list[Floats]] = []
-    marks = np.cumsum((0, *PASSES)) / sum(PASSES)
-    for share, start, end in zip(PASSES, marks, marks[1:], strict=False):
-        part = watch.part(start, end)
-        visited = fit.forward(prices, max(round(share * fit.runs), FEWEST_RUNS // 2), part.part(0, 0.2))
+    passes = FALLBACK_PASSES if shop.solved_exactly else PASSES
+    marks = np.cumsum((0, *passes)) / sum(passes)
+    for done, share in enumerate(passes):
+        part = watch.part(*marks[done : done + 2])
+        visited = fit.forward(prices, max(round(share * fit.runs), FEWEST_RUNS), part.part(0, 0.2))
         prices = fit.backward(visited, part.part(0.2, 1))
-        kept = [*kept, prices][-AVERAGED:]
+        kept = [*kept, prices][-len(passes) // 2 :]
         if watch.expired:
             break
     return fit.curves([np.mean(versions, axis=0) for versions in zip(*kept, strict=True)])
@@ -60,8 +62,6 @@ class _Fit:
         work = sum(pace.steps for pace in grid.paces) * (grid.window * (grid.cells.mean() + 2 * HAND) + 20 * HAND)
         kept = sum(pace.nodes for pace in grid.paces) * grid.window
         self.runs = int(np.clip(min(PASS_WORK / work, KEPT / kept), FEWEST_RUNS, MOST_RUNS))
-        if shop.solved_exactly:  # the curves then serve only books that lie outside the table
-            self.runs = min(self.runs, 2 * FEWEST_RUNS)
 
     def _pick(self, weights: Floats, rows: int, count: int) -> Ints:
         """A Latin hypercube: each row draws once from each of `count` equal shares of the weight."""
@@ -92,12 +92,12 @@ class _Fit:
             left = 1 - (node + 0.5) / self.grid.paces[period].nodes
             slack = 0.5 if self.grid.cell > 1 else 1e-9
             alive[0, int(overtime * left + slack) : overtime] = False
-            alive[0, overtime + int(regular * left + slack) + 1 :] = False
+            alive[0, overtime + int(regular * left + slack) :] = False
         return alive
 
     def _perish(self, books: Ints, alive: Bools) -> None:
         if self.shop.perishing:
-            usable = np.flatnonzero(alive[0])[:-1] + 1
+            usable = np.flatnonzero(alive[0]) + 1
             books[:, 0] = np.r_[0, usable][np.searchsorted(usable, books[:, 0], side="right")]
 
     def _ranking(self, period: int, price: Floats, alive: Bools) -> Ints:
@@ -115,7 +115,6 @@ class _Fit:
     def forward(self, prices: list[Floats], runs: int, watch: Watch) -> list[list[NDArray[np.uint8]]]:
         """For each period and node, the book of each run, followed by the explorers."""
         rng, window, books = self.rng, self.grid.window, self._starts(runs)
-        busy = np.exp(DEMAND_SPREAD * rng.standard_normal(runs))
         visited = []
         for period, pace in enumerate(self.grid.paces):
             growth, seen = self.shop.growth[period : period + window], []
@@ -127,8 +126,7 @@ class _Fit:
                 self._perish(explorers, alive)
                 seen.append(np.concatenate([books, explorers]).astype(np.uint8))
                 blocks = rng.binomial(pace.blocks, pace.active, runs)
-                counts = (rng.binomial(blocks * pace.ticks, pace.chance) * busy + rng.random(runs)).astype(np.int64)
-                owners = np.repeat(np.arange(runs), counts)
+                owners = np.repeat(np.arange(runs), rng.binomial(blocks * pace.ticks, pace.chance))
                 orders = self.deck[rng.integers(len(self.deck), size=len(owners))]
                 book_orders(books, owners, orders, price, ranking, growth)
             visited.append(seen)

@@ -22,7 +22,7 @@ CHANCE, SIZE, FIRST, LAST, LOW, HIGH = range(6)
 CELLS_PER_ORDER = 6
 FEWEST_CELLS, MOST_CELLS = 12, 64
 MOST_WINDOW_CELLS = 2_000
-MOST_NODES = 8
+MOST_NODES = 12
 # Over the whole horizon: the prices that are kept, and the chances of an order that the fit steps through.
 MOST_PRICES, MOST_TICKS = 6e6, 40_000
 _POOL = 100_000
@@ -160,8 +160,10 @@ def _pace(shop: Shop, period: int, most_nodes: int, true: Moments, rounded: Mome
     # Evenly spaced chances vary too little for a Poisson count. Blocks that happen whole or not at all make it up.
     even = mean <= (1 - dispersion) * max(2 * mean, MOST_NODES) and dispersion < 1
     blocks = math.ceil(mean / (1 - dispersion if even else max(dispersion, 1)) - 1e-6)
-    nodes = min(max(blocks, 4 if shop.perishing else 1), most_nodes)
-    blocks = max(math.ceil(blocks / nodes), 1)
+    # Rounding the blocks up to fill the nodes evenly adds variance, so it is done as little as can be.
+    wanted = max(blocks, 4 if shop.perishing and shop.poisson else 1)
+    blocks = math.ceil(wanted / most_nodes)
+    nodes = math.ceil(wanted / blocks)
     mean /= nodes * blocks
     if even or mean == 0:
         return Pace(nodes, blocks, 1.0, 1, min(mean, 1.0))

@@ -97,7 +97,11 @@ def cell_gains(
 
 @kernel
 def raise_prices(price: Floats, sums: Floats, alive: Bools, chance: float) -> None:
-    """Add each cell's mean gain, filling in for cells that no sample saw, and pool prices that fall with depth."""
+    """Add each cell's mean gain, filling in for cells that no sample saw, and pool prices that fall with depth.
+
+    Pooled cells count equally, however often they were seen, so that their total worth is kept. A last step that no
+    order can use is seen very often, and would otherwise drag down those above it.
+    """
     width = price.shape[1]
     cells, ends = np.empty(width, dtype=np.int64), np.empty(width, dtype=np.int64)
     means, masses, gains = np.empty(width), np.empty(width), np.empty(width)
@@ -116,7 +120,7 @@ def raise_prices(price: Floats, sums: Floats, alive: Bools, chance: float) -> No
                 count += 1
         pools = 0
         for index in range(count):
-            mean, mass = price[period, cells[index]] + chance * gains[index], sums[1, period, cells[index]] + 2e-3
+            mean, mass = price[period, cells[index]] + chance * gains[index], 1.0
             while pools > 0 and means[pools - 1] < mean:
                 pools -= 1
                 mean, mass = (mean * mass + means[pools] * masses[pools]) / (mass + masses[pools]), mass + masses[pools]

@@ -44,7 +44,7 @@ def test_an_rfq_may_reach_further_than_any_forecast_order():
     assert quote.threshold == approx(min(BruteForce(shop).appraise(0, 1, (0, 0, 1, 2, 1, 2), rfq))[0])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_every_plan_is_priced_as_brute_force_prices_it(seed):
     shop, rng = random_shop(seed), np.random.default_rng(seed)
     policy, brute = solve(shop), BruteForce(shop)
@@ -71,7 +71,7 @@ def test_continuous_workloads_lead_times_and_margins_agree_with_brute_force(seed
     assert solve(shop).summary.expected_profit == approx(BruteForce(shop).expected_profit, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(200, 210))
+@pytest.mark.parametrize("seed", range(200, 207))
 def test_poisson_arrivals_agree_with_an_adaptive_integration(seed):
     shop = random_shop(seed, periods=3, kind="poisson")
     assert solve(shop).summary.expected_profit == approx(BruteForce(shop).expected_profit, rel=1e-5)

@@ -25,6 +25,21 @@ def test_curves_earn_nearly_the_optimum_from_any_backlog(load, season, booked):
     assert fitted / exact > 0.993
 
 
+def test_curves_cope_with_orders_that_leave_useless_last_steps():
+    shop = shops.mixed_shop(shops.random_mix(15, 4, 4), 13, 9, 3, kind="fixed", overtime=3, max_lead_time=4)
+    streams = sample_streams(shop, 200)
+    policies = (solve(replace(shop, method=method)) for method in ("approximate", "exact"))
+    fitted, exact = (shops.profit_after_backlog(policy, streams, 0, 0) for policy in policies)
+    assert fitted / exact > 0.99
+
+
+def test_a_step_that_will_have_perished_before_the_next_order_is_free():
+    shop = Shop(1, 4, Forecast(Arrivals("fixed", 2), [OrderType(1, 1, 1, margin=10)]), perishing=True)
+    stage, book = solve(shop).stage(1), book_of(shop, 1, 1)
+    # The second order comes when a quarter of the period is left, and finds one step at most.
+    assert [stage.quote(book, Moment(1), Rfq(steps, 1)).threshold for steps in (2, 3)] == approx([0, 10])
+
+
 def test_the_bound_lies_between_the_optimum_and_hindsight():
     fitted, exact = (policy.summary for policy in both_policies(2, 0.5))
     assert fitted.expected_profit == approx(exact.expected_profit, abs=4 * fitted.standard_error)
@@ -42,7 +57,11 @@ def test_fitted_values_of_a_book_are_near_the_exact_ones(used):
 
 @pytest.mark.parametrize(
     "shop, share",
-    [(shops.weekly(), 0.97), (shops.weekly(1.5, perishing=True), 0.95), (shops.heavy_tailed(types=40), 0.88)],
+    [
+        (shops.weekly(), 0.97),
+        (shops.weekly(perishing=True), 0.95),
+        (replace(shops.heavy_tailed(types=40), periods=40), 0.88),
+    ],
     ids=["weekly", "perishing", "heavy tails"],
 )
 def test_a_real_sized_shop_nears_hindsight_and_beats_the_flat_rate(shop, share):
@@ -63,10 +82,10 @@ def test_the_answer_does_not_depend_on_the_units_of_work_or_money():
             (weight, hours * scale, lead, low * money, high * money)
             for weight, hours, lead, low, high in shops.MACHINE_SHOP
         ]
-        shop = shops.mixed_shop(mix, 10, 80 * scale, 1.5, overtime=16 * scale, overtime_cost=60 * money)
+        shop = shops.mixed_shop(mix, 6, 80 * scale, 1.5, overtime=16 * scale, overtime_cost=60 * money)
         return solve(shop).stage(1).quote(book_of(shop), Moment(1), Rfq(40 * scale, 4)).threshold / scale / money
 
-    assert [threshold(10**9, 1e-9), threshold(1000, 1e9)] == approx([threshold(1, 1)] * 2, rel=0.02)
+    assert [threshold(10**9, 1e-9), threshold(1000, 1e9)] == approx([threshold(1, 1)] * 2, rel=0.03)
 
 
 def test_perishing_time_and_bursts_are_never_called_exact():

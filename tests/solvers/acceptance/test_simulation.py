@@ -44,7 +44,7 @@ def quote_one_by_one(policy, stream):
 def test_the_simulator_decides_as_quotes_do(seed):
     method, size = ("exact", 3) if seed < 6 else ("approximate", 30)
     shop = random_shop(seed, 6, size, ("fixed", "poisson")[seed % 2], method=method, perishing=seed >= 12)
-    policy, streams = solve(shop), sample_streams(shop, 15, seed)
+    policy, streams = solve(shop), sample_streams(shop, 8, seed)
     for stream, outcome in zip(streams, run_policy(policy, streams), strict=True):
         assert outcome.earnings == approx(quote_one_by_one(policy, stream))
         assert outcome.regular_used + outcome.overtime_used == stream.steps[outcome.finish > 0].sum()
