@@ -30,7 +30,7 @@ def _weekly(lead_time: int, **changes: Any) -> dict[str, Any]:
     means = [4000 * (1 + 0.35 * math.sin(2 * math.pi * week / 52)) for week in range(52)]
     demand = [{"kind": "gamma", "mean": mean, "std": 0.2 * mean} for mean in means]
     costs = {"permanent_cost": 9, "contingent_cost": 12, "holding_cost": 0.5, "backorder_cost": 6}
-    return _plant(lead_time, demand=demand, discount_factor=0.998, **costs) | changes
+    return _plant(lead_time, demand=demand, discount_factor=0.998, time_limit=12, **costs) | changes
 
 
 CROWDED = {
@@ -70,6 +70,7 @@ def _rows() -> Iterator[list[object]]:
 def main() -> None:
     make_to_stock.warm_up()
     print("Each row is a whole request: five levels or more, and the plant without contingent workers.")
+    print("The 52-week plants have a time limit of 12 s; the others have the default.")
     table(["Plant", "Seconds", "Peak MB", "Cost ± standard error", "Method", "Gap"], _rows())
 
 
