@@ -94,14 +94,14 @@ def real_rows(data: bytes, plants: Sequence[str]) -> Iterator[list[str]]:
         for share in (0.6, 0.9):
             resource = plain_resource(round(share * weekly), unit="pack")
             answer = backtest(resource, past, BacktestRequest(), Watch())
-            once = backtest(resource, past, BacktestRequest(refit_every=10**6), Watch())
-            results = answer.policy, answer.first_come, answer.flat_rate, once.policy
+            results = answer.policy, answer.first_come, answer.flat_rate
             yield [
                 plant,
                 f"{share:.0%}",
                 f"{answer.orders}",
                 f"{answer.load:.0%}",
                 *(f"{result.profit.value / answer.hindsight_bound:.1%}" for result in results),
+                f"{answer.policy.utilisation.value:.0%} / {answer.first_come.utilisation.value:.0%}",
                 gain(answer.against_first_come),
                 gain(answer.against_flat_rate),
             ]
@@ -110,9 +110,9 @@ def real_rows(data: bytes, plants: Sequence[str]) -> Iterator[list[str]]:
 def main(arguments: list[str]) -> None:
     if arguments:
         setting = ["Plant", "Capacity", "Orders", "Load"]
-        profits = ["Policy", "First come", "Flat rate", "Policy, fitted once"]
+        profits = ["Policy", "First come", "Flat rate"]
         rows = real_rows(Path(arguments[0]).read_bytes(), arguments[1:] or PLANTS)
-        table([*setting, *profits, "Over first come", "Over flat rate"], rows)
+        table([*setting, *profits, "Utilisation", "Over first come", "Over flat rate"], rows)
     else:
         table(["Demand", "Histories", "Mean share of the true forecast's profit", "Worst"], fitted_rows())
         table(["True load", "Forecast 30% too low", "Forecast 30% too high", "First come"], misjudged_rows())

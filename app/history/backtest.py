@@ -21,7 +21,7 @@ from solvers.common.watch import Watch
 
 MIN_PERIODS = 4
 QUARTER = 91
-MAX_LEGS, USUAL_LEGS = 60, 20
+MAX_LEGS, USUAL_LEGS = 60, 10
 
 
 def backtest(resource: Resource, past: Past, request: BacktestRequest, watch: Watch) -> Backtest:

@@ -15,10 +15,12 @@ from app.shared.schema import LARGEST
 from solvers import forecasting
 from solvers.common.checks import require
 from solvers.common.distributions import Discrete
-from solvers.forecasting.arrivals import MONTHS_FOR_SEASONS
+from solvers.forecasting.arrivals import MONTHS_FOR_SEASONS, USUAL_HALF_LIFE
 
 MIN_ORDERS, MIN_PERIODS = 10, 2
 FEW_ORDERS, FEW_DAYS = 100, 182
+# Prices and products go out of date even where the amount of work is steady.
+MIX_HALF_LIFE = 365
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,8 @@ class DemandSummary:
     margin: float
     load: float | None
     """Workload over regular capacity. Well below 1, there is little to gain from turning orders down."""
-    half_life_days: int | None
-    """The age at which an order counts half. Null if demand has been steady, so that all count alike."""
+    half_life_days: int
+    """The age at which an order counts half: two years, or less if demand has been shifting."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def fit_forecast(timeline: Timeline, past: Past) -> ForecastFit:
         days, periods, day[usable], stream.steps[usable], stream.lead_time[usable], stream.margin[usable]
     )
     pattern = forecasting.fit_arrivals(history, timeline.dated, timeline.dated and timeline.period == "day")
-    groups = forecasting.fit_mix(history, pattern.half_life)
+    groups = forecasting.fit_mix(history, min(pattern.half_life, MIX_HALF_LIFE))
     rate = _rounded(pattern.per_day * DAYS_IN[timeline.period])
     forecast = Forecast.model_validate(
         {
@@ -168,7 +170,7 @@ def _warnings(timeline: Timeline, past: Past, evidence: Evidence, pattern: forec
             f"{evidence.due_too_soon:,} orders were due before the end of the {timeline.period} in which they came, "
             "so no plan could promise them." + (" Plan by the day if they matter." if timeline.period != "day" else "")
         )
-    if pattern.half_life:
+    if pattern.half_life < USUAL_HALF_LIFE:
         warnings.append(
             f"Demand has shifted over time, so an order {pattern.half_life} days old counts half. Fit again often."
         )

@@ -40,7 +40,10 @@ class BacktestRequest(Selection):
     split_date: Day | None = None
     """The replay starts with the period that holds this day. The default is halfway through the history."""
     refit_every: Ordinal | None = None
-    """Periods after which the forecast and the flat rate are fitted again, on the orders so far. Default: a quarter."""
+    """Periods after which the forecast and the flat rate are fitted again, on the orders so far.
+
+    The default is a quarter, or a tenth of the replay if that is longer.
+    """
 
 
 class CapacityRequest(Schema):

@@ -1,8 +1,8 @@
 """How often orders come: orders on a day = level x month factor x weekday factor, in bursts.
 
 Seasons are yearly waves, fitted to the logarithm of monthly counts beside a trend, each shrunk by the share of it that
-noise would explain. The level is a weighted mean whose memory is the one that would have predicted the history's own
-next quarters best. Bursts are measured between neighbouring periods, so that a slow drift does not pass for them.
+noise would explain. The level is a mean in which older days count less, and much less where that would have predicted
+the history's own next quarters clearly better. Bursts are measured between neighbouring periods, so that a slow drift does not pass for them.
 """
 
 import math
@@ -14,7 +14,8 @@ from scipy import signal, special
 from solvers.common.kernels import Floats, Ints
 from solvers.forecasting.history import OrderHistory
 
-HALF_LIVES = (730, 365, 182, 91, 45)
+USUAL_HALF_LIFE = 730
+HALF_LIVES = (USUAL_HALF_LIFE, 365, 182, 91, 45)
 QUARTER = 91
 MONTHS_FOR_SEASONS = 23
 # How many times the noise a wave, or the gain from a shorter memory, must be to count.
@@ -32,8 +33,8 @@ class ArrivalPattern:
     """January to December, averaging 1. None if no season is evident."""
     weekday_factors: list[float] | None
     """Monday to Sunday, averaging 1."""
-    half_life: int | None
-    """The age in days at which an order counts half. None if demand has been steady, so that all count alike."""
+    half_life: int
+    """The age in days at which an order counts half; less than the usual if demand has been shifting."""
 
 
 def fit_arrivals(history: OrderHistory, seasons: bool = True, weekdays: bool = False) -> ArrivalPattern:
@@ -86,11 +87,11 @@ def _weekday_factors(weekday: Ints, orders: Floats) -> Floats:
     return rates / rates.mean()
 
 
-def _half_life(work: Floats, usual: Floats) -> int | None:
+def _half_life(work: Floats, usual: Floats) -> int:
     """Each memory predicts the work of the next quarter, week after week, from the days before alone."""
     starts = np.arange(QUARTER, len(work) - QUARTER // 3, 7)
     if len(starts) < 13:
-        return None
+        return USUAL_HALF_LIFE
     ends = np.minimum(starts + QUARTER, len(work))
     came, exposure = (np.r_[0, np.cumsum(values)] for values in (work, usual))
     came, exposure = came[ends] - came[starts], exposure[ends] - exposure[starts]
@@ -103,7 +104,8 @@ def _half_life(work: Floats, usual: Floats) -> int | None:
     errors = {half_life: deviance(half_life) for half_life in HALF_LIVES}
     best = min(errors, key=errors.__getitem__)
     quarters = len(starts) * 7 / QUARTER
-    return best if (deviance(math.inf) - errors[best]) * quarters > DRIFT_EVIDENCE * errors[best] else None
+    shifting = (deviance(math.inf) - errors[best]) * quarters > DRIFT_EVIDENCE * errors[best]
+    return best if shifting else USUAL_HALF_LIFE
 
 
 def _dispersion(periods: Ints, orders: Floats, expected: Floats, weights: Floats) -> float:

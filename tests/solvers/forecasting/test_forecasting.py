@@ -21,7 +21,7 @@ def history(rates, seed=0, burst=1):
 def test_steady_demand_is_seldom_given_seasons_drift_or_bursts():
     patterns = [fit_arrivals(history(np.ones(730), seed)) for seed in range(40)]
     assert np.mean([pattern.per_day for pattern in patterns]) == pytest.approx(1, abs=0.02)
-    assert sum(pattern.half_life is not None for pattern in patterns) <= 3
+    assert sum(pattern.half_life < 730 for pattern in patterns) <= 3
     assert sum(pattern.dispersion > 1 for pattern in patterns) <= 3
     assert np.mean([np.std(pattern.month_factors or [1]) for pattern in patterns]) < 0.03
 
@@ -30,12 +30,12 @@ def test_a_season_is_found_and_is_not_taken_for_drift_or_bursts():
     factors = 1 + 0.5 * np.sin(2 * np.pi * np.arange(12) / 12)
     pattern = fit_arrivals(history(2 * factors[MONTH]))
     assert pattern.month_factors == pytest.approx(factors, abs=0.15)
-    assert (pattern.per_day, pattern.half_life, pattern.dispersion) == (pytest.approx(2, rel=0.05), None, 1)
+    assert (pattern.per_day, pattern.half_life, pattern.dispersion) == (pytest.approx(2, rel=0.05), 730, 1)
 
 
 def test_growth_is_followed_and_is_not_taken_for_a_season():
     pattern = fit_arrivals(history(np.geomspace(1, 4, 730)))
-    assert pattern.half_life and pattern.per_day > 3.2
+    assert pattern.half_life < 365 and pattern.per_day > 3.2
     assert np.std(pattern.month_factors or [1]) < 0.05
 
 
