@@ -72,7 +72,7 @@ def simulate(line: Line, priorities: Floats, scenarios: Scenarios, first: int) -
                     while quiet < until and quiet <= news[order] and priorities[UNCONFIRMED, order, quiet] == -np.inf:
                         quiet += 1
                     until = min(until, quiet)
-                work += left * (until - period) // 8
+                work += left * (until - period) // 2
                 period = until
                 continue
             ready = period + line.lead_times[chosen]

@@ -27,7 +27,7 @@ from solvers.start_times.tuning import tuned_priorities
 ALWAYS_EXACT_ORDERS = 12
 MAX_EXACT_WORK = 1.5e10
 MAX_EXACT_ENTRIES = 9e7
-COSTING_WORK = 1e9
+COSTING_WORK = 6e8
 _BATCHES = 32
 
 

@@ -16,7 +16,7 @@ from solvers.start_times.line import Line
 from solvers.start_times.relaxation import alone
 from solvers.start_times.simulation import AS_THE_POLICY_SAYS, CONFIRMED, UNCONFIRMED, draw, rule_priorities, simulate
 
-TUNING_WORK = 1e9
+TUNING_WORK = 6e8
 _PRICE_LEVELS = (1.0, 0.7, 0.4, 0.0)
 _DUE, _URGENCY = 0, 1
 _PATCHES_AN_ORDER = 100
