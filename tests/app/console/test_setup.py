@@ -41,8 +41,14 @@ def test_an_export_leads_from_an_empty_service_to_a_backtest_and_a_quote(open_co
     gain = empty_service.client.post(f"{resource}/backtests").json()["against_first_come"]["gain"]["value"]
     expect(console.figure("Gain over first come")).to_have_text(f"US${gain:,.0f}")
 
+    console.press("Fit a win curve")
+    expect(console.chart("Chance of winning by price")).to_be_visible()
+    console.press("Use this win curve")
+    console.sees("Quotes now recommend a bid.")
+
     console.follow("Go to the quote desk")
     console.enter({"Hours": 12, "Due date": date.today() + timedelta(days=28), "Price": 9000})
     console.press("Quote")
     console.sees("The price covers")
+    expect(console.rows("Offers")).to_contain_text("Best bid")
     assert empty_service.client.get(resource).json()["calendar"]["timezone"] == "America/Los_Angeles"

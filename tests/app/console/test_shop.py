@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.app.shops import undated
+
 
 def test_a_capacity_cut_is_solved_again_and_shows_the_orders_at_risk(open_console, service, shop):
     shop.order("big", workload=180, lead_time=4, price=90000)
@@ -68,3 +70,14 @@ def test_open_orders_are_booked_from_a_file(open_console, service, shop, tmp_pat
     console.press("Import 2 orders")
     console.sees("2 orders imported.")
     assert sum(shop.load()) == 20
+
+
+def test_capacity_levels_are_compared(open_console, service, make_shop):
+    shop = make_shop(undated())
+    console = open_console(service, "shop/capacity", shop.name)
+    console.enter({"Regular cost": 1})
+    console.press("Compare levels")
+    advice = shop.send("POST", "/capacity-recommendations", {"regular_cost": 1}).json()
+    console.sees(advice["explanation"])
+    expect(console.chart("Expected profit by capacity")).to_contain_text("Best")
+    expect(console.rows("Expected profit by capacity")).to_have_count(len(advice["levels"]))

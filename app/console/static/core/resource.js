@@ -14,15 +14,14 @@ function wording({ unit, currency, calendar }) {
   const style = currency ? { style: "currency", currency } : { minimumFractionDigits: 2, maximumFractionDigits: 2 };
   const exact = new Intl.NumberFormat(undefined, style);
   const rounded = new Intl.NumberFormat(undefined, { ...style, minimumFractionDigits: 0, maximumFractionDigits: 0 });
-  const clock = new Intl.DateTimeFormat(undefined, {
-    ...{ day: "numeric", month: "short", hour: "numeric", minute: "2-digit" },
-    ...{ timeZone: calendar.timezone, timeZoneName: "short" },
-  });
+  const timeZone = calendar.start ? calendar.timezone : undefined;
+  const time = { hour: "numeric", minute: "2-digit", timeZone, timeZoneName: "short" };
+  const clock = new Intl.DateTimeFormat(undefined, { day: "numeric", month: "short", ...time });
   const units = COUNTABLE.includes(unit) ? `${unit}s` : unit;
   const period = calendar.period ?? "period";
   const money = (amount) => exact.format(amount);
   const minorUnit = 10 ** -exact.resolvedOptions().maximumFractionDigits;
-  const roundUp = (price) => Number((Math.ceil(price / minorUnit - 1e-8) * minorUnit).toFixed(4)) + 0;
+  const roundUp = (price) => Number((Math.ceil(price / minorUnit - 1e-8) * minorUnit).toFixed(4));
   return {
     unit,
     units,
@@ -36,8 +35,9 @@ function wording({ unit, currency, calendar }) {
     instant: (timestamp) => clock.format(new Date(timestamp)),
     /** A date where the calendar has dates, and otherwise the period's number. */
     when: (date, periodNumber) => (date ? day(date) : `Period ${periodNumber}`),
-    /** The horizontal axis of a chart with a row for each period. */
+    /** A chart's rows and horizontal axis, from a row for each period. */
     axis: (rows, dateField = "starts_on") => ({
+      rows,
       labels: rows.map((row) => (row[dateField] ? shortDay(row[dateField]) : String(row.period))),
       names: rows.map((row) => (row[dateField] ? day(row[dateField]) : `Period ${row.period}`)),
       xTitle: !calendar.start ? "Period" : dateField === "due_date" ? "Due date" : `${capitalised(period)} starting`,

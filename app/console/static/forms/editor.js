@@ -55,12 +55,6 @@ export function objectEditor({ properties, required = [] }, value, title) {
     fields.set(name, made);
     (featured ? inSight : rest).push(made.node);
   }
-  const grid = (nodes) =>
-    el(
-      "div.fields",
-      nodes.filter(isSingle),
-      nodes.filter((node) => !isSingle(node)),
-    );
   const node = el(
     "div.stack",
     inSight.length > 0 && grid(inSight),
@@ -69,7 +63,12 @@ export function objectEditor({ properties, required = [] }, value, title) {
   return { node, read: () => readAll(fields), child: (name) => fields.get(name) };
 }
 
-const isSingle = (node) => node.tagName !== "FIELDSET";
+/** Single fields come first, since a group takes a whole row. */
+function grid(nodes) {
+  const isGroup = (node) => Number(node.tagName === "FIELDSET");
+  const ordered = nodes.toSorted((one, other) => isGroup(one) - isGroup(other));
+  return el("div.fields", ordered);
+}
 
 /** An object that is switched on by a box beside its title. */
 function optionalObject(schema, value, title) {

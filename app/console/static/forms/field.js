@@ -31,8 +31,9 @@ export function flaggable(editor, required) {
 }
 
 export function clearErrors(form) {
-  for (const message of form.querySelectorAll(".field-error"))
+  for (const message of form.querySelectorAll(".field-error")) {
     Object.assign(message, { textContent: "", hidden: true });
+  }
   for (const control of form.querySelectorAll("[aria-invalid]")) control.removeAttribute("aria-invalid");
 }
 

@@ -1,7 +1,7 @@
 // A value too rich for one box, such as a distribution: summed up in place, and edited in a dialog.
 
 import { el, fill } from "../core/dom.js";
-import { counted, label, number } from "../core/format.js";
+import { counted, label, number, writeNumber } from "../core/format.js";
 import { dialog } from "../ui/dialog.js";
 import { editorFor, objectEditor } from "./editor.js";
 import { field } from "./field.js";
@@ -28,11 +28,8 @@ function summary(value) {
   if (kind === "discrete" && values.length <= 3) return values.map(number).join(" or ");
   if (kind === "discrete") return `${values.length} values, ${number(values[0])} to ${number(values.at(-1))}`;
   if (kind in KINDS) return `${number(mean)} ± ${number(std)}`;
-  return (
-    Object.entries(value)
-      .map(([name, each]) => `${name} ${number(each)}`)
-      .join(", ") || "None"
-  );
+  const pairs = Object.entries(value).map(([name, each]) => `${name} ${number(each)}`);
+  return pairs.join(", ") || "None";
 }
 
 function distributionWay(schema, kind) {
@@ -59,8 +56,9 @@ function waysOf(schema, title) {
   const kind = schema.properties?.kind;
   if (kind) return (kind.enum ?? [kind.const]).map((each) => distributionWay(schema, each));
   if (schema.type === "object" && !schema.properties) return [byNameWay(title)];
-  if (!isNumeric(schema))
+  if (!isNumeric(schema)) {
     return [{ fits: () => true, edit: (value) => editorFor(schema, value, { title, required: true }) }];
+  }
   const edit = (value) => field(numberInput(schema, isStructured(value) ? value.mean : value), "Value");
   return [{ text: "One fixed number", fits: (value) => !isStructured(value), edit }];
 }
@@ -91,7 +89,7 @@ export function popOut(schema, initial, { title }) {
   function set(value) {
     structured = isStructured(value) ? value : null;
     control.readOnly = Boolean(structured) || !numeric;
-    control.value = structured ? summary(structured) : numberInput({}, value).control.value;
+    control.value = structured ? summary(structured) : (writeNumber(value) ?? "");
     control.title = structured ? control.value : "";
   }
 

@@ -21,9 +21,10 @@ const makeToStock = {
   ],
   details({ cost_by_permanent: levels, permanent, expected_cost: cost, pipeline }) {
     const picture = chartOf("Cost by permanent staff", {
+      rows: levels,
       labels: all(levels, "permanent").map(number),
       xTitle: "Permanent workers",
-      series: [line("Expected cost", all(levels, "expected_cost"), "main")],
+      series: [line("Expected cost", "main", "expected_cost")],
       marks: levels.flatMap((level, index) =>
         level.permanent === permanent ? [mark("Chosen", index, level.expected_cost, "accent", true)] : [],
       ),
@@ -46,28 +47,16 @@ const makeToStock = {
 function staffingChart({ permanent, up, down }, { max_workload: most, overtime }) {
   const queue = Array.from({ length: Math.min(Math.max(...up, 5) + 4, most) + 1 }, (_, orders) => orders);
   const step = overtime ? overtime.share * permanent : 1;
-  const staff = (isIn) => queue.map((orders) => permanent + step * up.filter((_, extra) => isIn(orders, extra)).length);
-  const growing = staff((orders, extra) => orders > up[extra]);
-  const shrinking = staff((orders, extra) => orders >= down[extra]);
+  const calledIn = (orders) => step * up.filter((threshold) => orders > threshold).length;
+  const kept = (orders) => step * down.filter((threshold) => orders >= threshold).length;
   return chartOf("Staff by queue length", {
+    rows: queue,
     labels: queue.map(String),
     xTitle: "Orders in the shop",
     series: [
-      bar(
-        "Permanent",
-        queue.map(() => permanent),
-        "main",
-      ),
-      bar(
-        "Called in",
-        growing.map((workers) => workers - permanent),
-        "accent",
-      ),
-      bar(
-        "Kept if already in",
-        shrinking.map((workers, orders) => Math.max(workers - growing[orders], 0)),
-        "spare",
-      ),
+      bar("Permanent", "main", () => permanent),
+      bar("Called in", "accent", calledIn),
+      bar("Kept if already in", "spare", (orders) => Math.max(kept(orders) - calledIn(orders), 0)),
     ],
   });
 }
@@ -115,8 +104,8 @@ const budget = {
     const picture = chartOf("Spending and shortage through the year", {
       ...byPeriod(periods),
       series: [
-        bar("Spent on contingent staff", all(periods, "contingent_spend"), "light"),
-        line("Cost of shortage", all(periods, "shortage_cost"), "main"),
+        bar("Spent on contingent staff", "light", "contingent_spend"),
+        line("Cost of shortage", "main", "shortage_cost"),
       ],
       format: amount,
     });

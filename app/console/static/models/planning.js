@@ -23,9 +23,9 @@ const orderSelection = {
     const picture = chartOf("Units made and delivered", {
       ...byPeriod(periods),
       series: [
-        bar("Delivered", all(periods, "deliver"), "main"),
-        bar("Left in stock", all(periods, "inventory"), "light"),
-        dots("Made", all(periods, "produce"), "accent"),
+        bar("Delivered", "main", "deliver"),
+        bar("Left in stock", "light", "inventory"),
+        dots("Made", "accent", "produce"),
       ],
     });
     const layout = [
@@ -52,15 +52,11 @@ const production = {
     const picture = chartOf("Where the units come from", {
       ...byPeriod(periods),
       series: [
-        bar("Regular time", all(periods, "regular"), "main"),
-        bar("Overtime", all(periods, "overtime"), "accent"),
-        bar("Subcontracted", periods.map(bought), "other"),
-        line("In stock", all(periods, "inventory"), "light"),
-        level(
-          "Regular capacity",
-          periods.map((_, index) => capacity?.[index] ?? capacity),
-          "neutral",
-        ),
+        bar("Regular time", "main", "regular"),
+        bar("Overtime", "accent", "overtime"),
+        bar("Subcontracted", "other", bought),
+        line("In stock", "light", "inventory"),
+        level("Regular capacity", "neutral", (_, index) => capacity?.[index] ?? capacity),
       ],
     });
     const ordered = (_, index) => request.orders[index].quantity;
@@ -87,14 +83,8 @@ const pricing = {
     price !== null && ["Price", price, amount],
   ],
   details({ periods, unit_price: onePrice }) {
-    const prices = {
-      series: [line("Unit price", all(periods, "unit_price"), "main")],
-      format: amount,
-      fromZero: false,
-    };
-    const units = {
-      series: [bar("Made", all(periods, "produce"), "main"), line("Sold", all(periods, "demand"), "accent")],
-    };
+    const prices = { series: [line("Unit price", "main", "unit_price")], format: amount, fromZero: false };
+    const units = { series: [bar("Made", "main", "produce"), line("Sold", "accent", "demand")] };
     const [title, spec] = onePrice === null ? ["Price by period", prices] : ["Units made and sold", units];
     const layout = [
       PERIOD,
@@ -115,15 +105,16 @@ const assignment = {
     ["Gain over the greedy rule", profit - greedy.expected_profit, amount],
   ],
   details({ demands, facilities }, request) {
-    const capacities = all(request.facilities, "capacity");
+    const capacity = (_, index) => request.facilities[index].capacity;
     const picture = chartOf("Load against capacity", {
+      rows: facilities,
       labels: all(facilities, "id"),
-      series: [bar("Mean load", all(facilities, "mean_load"), "main"), level("Capacity", capacities, "accent")],
+      series: [bar("Mean load", "main", "mean_load"), level("Capacity", "accent", capacity)],
     });
     const demandLayout = [nameColumn("Customer"), text("Served by", ({ facility }) => facility ?? DECLINED())];
     const facilityLayout = [
       nameColumn("Facility"),
-      figure("Capacity", (_, index) => capacities[index]),
+      figure("Capacity", capacity),
       figure("Load", (row) => `${number(row.mean_load)} ± ${number(row.std_load)}`, String),
       figure("Chance of overflow", "overflow_probability", percent),
       figure("Expected overflow", "expected_overflow", amount),

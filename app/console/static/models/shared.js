@@ -9,8 +9,9 @@ const FIRST_ROWS = 12;
 /** One field of every row. */
 export const all = (rows, field) => rows.map((row) => row[field]);
 
-/** The horizontal axis for a row per period. */
+/** A chart's rows and horizontal axis, from a row for each period. */
 export const byPeriod = (rows) => ({
+  rows,
   labels: rows.map((_, index) => String(index + 1)),
   names: rows.map((_, index) => `Period ${index + 1}`),
   xTitle: "Period",

@@ -44,8 +44,9 @@ export function sweepView(model, request, { input, results }) {
   ];
   const picture = chart({
     title,
+    rows: sorted,
     positions: sorted.map((row) => row.value),
-    series: [line(headline, sorted.map(valueOf(headline)), "main")],
+    series: [line(headline, "main", valueOf(headline))],
     xTitle: pathLabel(input),
     xFormat: number,
     format,

@@ -29,19 +29,22 @@ function decision(shop, { terms, quote }) {
 function keyFigures(shop, { threshold, expected_gain: gain, plan, available, policy }) {
   return figures([
     plan && ["Lowest price", threshold, shop.lowestPrice, policy.method === "approximate" && "Estimated"],
-    gain !== null && ["Expected gain", gain, shop.money, "Against declining"],
+    gain !== null && ["Expected gain", -shop.roundUp(-gain) || 0, shop.money, "Against declining"],
     plan && ["Finished by", shop.when(plan.finish_date, plan.finish_period), String],
     ["Free by the due date", available, shop.work],
   ]);
 }
 
 function breakdownCard(shop, { breakdown, threshold }) {
+  const { variable_cost: variable, overtime_cost: overtime, opportunity_cost: crowdedOut, interest } = breakdown;
+  const lowest = shop.roundUp(threshold);
   const rows = [
-    ["Variable cost", breakdown.variable_cost, "neutral"],
-    ["Overtime", breakdown.overtime_cost, "accent"],
-    ["Profit crowded out", breakdown.opportunity_cost, "light"],
-    breakdown.interest !== 0 && ["Interest", breakdown.interest, "other"],
-    ["Lowest price", shop.roundUp(threshold), "main"],
+    ["Variable cost", variable, "neutral"],
+    ["Overtime", overtime, "accent"],
+    // The estimated part takes the rounding, so that the parts add up.
+    ["Profit crowded out", crowdedOut && crowdedOut + lowest - threshold, "light"],
+    interest !== 0 && ["Interest", interest, "other"],
+    ["Lowest price", lowest, "main"],
   ];
   const lead = `Crowded out: what later orders would have earned in the same ${shop.units}.`;
   return card("What makes up the lowest price", lead, comparison("Parts of the lowest price", rows, shop.money));
@@ -86,13 +89,7 @@ function thresholdCard(shop, { terms, quote, thresholds }) {
   const picture = chart({
     title,
     ...shop.axis(rows, "due_date"),
-    series: [
-      line(
-        "Lowest price",
-        rows.map((row) => row.threshold),
-        "main",
-      ),
-    ],
+    series: [line("Lowest price", "main", "threshold")],
     marks: offer ? [offer] : quote.plan ? [mark("Asked for", at, quote.threshold, "accent")] : [],
     format: shop.lowestPrice,
     fromZero: false,

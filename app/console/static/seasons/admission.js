@@ -12,8 +12,9 @@ import { card, empty, notice } from "../ui/parts.js";
 const TITLE = "A prospect calls";
 
 export function admissionCard({ season, path, etag }) {
-  if (!season.waiting.length)
+  if (!season.waiting.length) {
     return card(TITLE, null, empty("Everyone has called", "Add prospects below if more come."));
+  }
   const names = season.waiting.map(({ id }) => id);
   const fields = {
     prospect: { enum: names, optionLabels: names },

@@ -34,14 +34,9 @@ export function frontierCard({ target }, policy) {
     mark(name, target_probability, expected_margin, tone, true);
   const picture = chart({
     title,
+    rows: frontier,
     positions: frontier.map((each) => each.target_probability),
-    series: [
-      line(
-        "Best expected margin",
-        frontier.map((each) => each.expected_margin),
-        "main",
-      ),
-    ],
+    series: [line("Best expected margin", "main", "expected_margin")],
     marks: [point("This policy", policy, "accent"), point("First come", firstCome, "neutral")],
     xTitle: chance,
     xFormat: percent,

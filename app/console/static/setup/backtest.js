@@ -32,12 +32,7 @@ function backtestView(shop, test) {
     figure("Overtime", result("overtime"), shop.work),
     figure("Orders accepted", result("share_accepted"), percent),
   ];
-  const earned = ({ key, name, tone }) =>
-    line(
-      name,
-      test.periods.map((row) => row.cumulative_profit[key]),
-      tone,
-    );
+  const earned = ({ key, name, tone }) => line(name, tone, (row) => row.cumulative_profit[key]);
   return [
     notice(VERDICT_TONES[test.verdict], test.explanation),
     figures([
@@ -48,6 +43,7 @@ function backtestView(shop, test) {
     warnings(test.warnings),
     chart({
       title: "Profit so far",
+      rows: test.periods,
       labels: test.periods.map((row) => day(row.starts_on)),
       series: RULES.map(earned),
       format: shop.total,

@@ -51,22 +51,9 @@ function forecastView(shop, { explanation, per_period: usual, demand, ...fit }) 
       labels: shop.axis(demand).names,
       format: shop.work,
       series: [
-        bar(
-          `${capitalised(shop.units)} asked for`,
-          demand.map((row) => row.workload),
-          "light",
-        ),
-        level(
-          "Forecast",
-          demand.map(() => usual.workload),
-          "main",
-        ),
-        regular &&
-          level(
-            "Regular capacity",
-            demand.map(() => regular),
-            "accent",
-          ),
+        bar(`${capitalised(shop.units)} asked for`, "light", "workload"),
+        level("Forecast", "main", () => usual.workload),
+        regular && level("Regular capacity", "accent", () => regular),
       ],
     }),
   ];
@@ -81,8 +68,9 @@ export function fitStep(shop, hasHistory, hasForecast, onApplied) {
     if (policy.status === "failed") return notice("bad", `It is stored, but could not be solved: ${policy.error}`);
     return notice("good", "This forecast is now in use.", toDesk());
   }
-  if (!hasHistory)
+  if (!hasHistory) {
     return [state, actions(link(hasForecast ? "Edit it by hand" : "Or enter one by hand", "#/shop/forecast"))];
+  }
   const view = (fit) => forecastView(shop, fit);
   return [
     state,
@@ -96,22 +84,12 @@ export function winCurveStep(shop) {
     warnings(fit.warnings),
     chart({
       title: "Chance of winning by price",
+      rows: bands,
       positions: bands.map((band) => band.unit_price),
       xTitle: `Price per ${shop.unit}`,
       format: percent,
       yFormat: percent,
-      series: [
-        line(
-          "Fitted",
-          bands.map((band) => band.fitted_share_won),
-          "main",
-        ),
-        dots(
-          "Share won",
-          bands.map((band) => band.share_won),
-          "accent",
-        ),
-      ],
+      series: [line("Fitted", "main", "fitted_share_won"), dots("Share won", "accent", "share_won")],
     }),
   ];
   const applied = () => notice("good", "Quotes now recommend a bid.");

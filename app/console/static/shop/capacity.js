@@ -34,11 +34,7 @@ function recommendation(shop, { explanation, best, levels, complete }) {
   const profit = (regular, overtime) =>
     levels.find((level) => level.regular === regular && level.overtime === overtime)?.expected_profit ?? null;
   const curve = (overtime, index) =>
-    line(
-      `${shop.work(overtime)} of overtime`,
-      regulars.map((regular) => profit(regular, overtime)),
-      LINE_TONES[index % 4],
-    );
+    line(`${shop.work(overtime)} of overtime`, LINE_TONES[index % 4], (regular) => profit(regular, overtime));
   const layout = [
     figure("Regular", "regular"),
     figure("Overtime", "overtime"),
@@ -53,6 +49,7 @@ function recommendation(shop, { explanation, best, levels, complete }) {
     !complete && notice("warn", "The time limit ended the search before every level was tried."),
     chart({
       title,
+      rows: regulars,
       labels: regulars.map(number),
       xTitle: `Regular ${shop.units} a ${shop.period}`,
       series: distinct("overtime").map(curve),

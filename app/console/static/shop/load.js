@@ -16,55 +16,22 @@ export const periodsToCome = (load) => load.periods.filter((row) => row.period >
 export function loadChart(shop, load, periods = Infinity, plan = null) {
   const planned = new Map(plan?.allocation.map((row) => [row.period, row]));
   const rows = periodsToCome(load).slice(0, periods);
-  const each = (value) =>
-    rows.map((row) => Math.max(value(row, planned.get(row.period) ?? { regular: 0, overtime: 0 }), 0));
-  const ifAny = (series) => series.values.some(Boolean) && series;
-  const firm = (row) => row.booked - row.held;
+  const taken = (row, kind) => planned.get(row.period)?.[kind] ?? 0;
+  const less = (amount, part) => Math.max(amount - part, 0);
+  const has = (field) => rows.some((row) => row[field] > 0);
   return chart({
     title: `Load by ${shop.period}`,
     ...shop.axis(rows),
     format: shop.work,
     series: [
-      bar(
-        "Booked",
-        each((row) => firm(row) - Math.max(row.overload - row.held, 0)),
-        "main",
-      ),
-      bar(
-        "Held",
-        each((row) => row.held - row.overload),
-        "light",
-      ),
-      ifAny(
-        bar(
-          "Overloaded",
-          each((row) => row.overload),
-          "bad",
-        ),
-      ),
-      plan &&
-        bar(
-          "This order",
-          each((_, own) => own.regular + own.overtime),
-          "accent",
-        ),
-      bar(
-        "Free",
-        each((row, own) => row.free - row.free_overtime - own.regular),
-        "free",
-      ),
-      ifAny(
-        bar(
-          "Free overtime",
-          each((row, own) => row.free_overtime - own.overtime),
-          "spare",
-        ),
-      ),
-      level(
-        "Regular time",
-        each((row) => row.regular),
-        "neutral",
-      ),
+      // An overload is drawn at the cost of holds first.
+      bar("Booked", "main", (row) => less(row.booked, Math.max(row.held, row.overload))),
+      bar("Held", "light", (row) => less(row.held, row.overload)),
+      has("overload") && bar("Overloaded", "bad", "overload"),
+      plan && bar("This order", "accent", (row) => taken(row, "regular") + taken(row, "overtime")),
+      bar("Free", "free", (row) => less(row.free - row.free_overtime, taken(row, "regular"))),
+      has("overtime") && bar("Free overtime", "spare", (row) => less(row.free_overtime, taken(row, "overtime"))),
+      level("Regular time", "neutral", "regular"),
     ],
   });
 }

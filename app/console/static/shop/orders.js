@@ -75,8 +75,9 @@ export function ordersCard(shop, onChanged) {
       `${shop.path}/orders?${query()}&limit=${PAGE}${cursor ? `&after=${cursor}` : ""}`,
     );
     const orders = [...before, ...items];
-    if (!orders.length)
+    if (!orders.length) {
       return empty("No orders here", "Orders appear once you hold or book them.", link("Quote one", "#/quote"));
+    }
     const older = next && actionButton("Show older orders", outlet, () => list.load(() => page(orders, next)), "small");
     return [orderTable(shop, orders, outlet, onChanged), actions(older)];
   }

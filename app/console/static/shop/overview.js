@@ -37,7 +37,7 @@ function atRiskCard(shop, orders, onChanged) {
     text("Due", (order) => shop.when(order.due_date, order.due_period)),
     text("", (order) => orderActions(shop, order, outlet, onChanged)),
   ];
-  const cause = `Overloaded periods hold work of ${counted(orders.length, "order")}, latest booked first.`;
+  const cause = "Capacity no longer covers all that is promised. These orders are affected, latest booked first.";
   const advice = notice("bad", cause, link("Add capacity", "#/shop/capacity"));
   return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
 }
@@ -49,17 +49,8 @@ function worthChart(shop, { periods }) {
     ...shop.axis(periods),
     format: shop.money,
     series: [
-      bar(
-        "Regular time",
-        periods.map((row) => row.regular),
-        "light",
-      ),
-      overtime !== 0 &&
-        line(
-          "Overtime, after its cost",
-          periods.map((row) => row.overtime),
-          "main",
-        ),
+      bar("Regular time", "light", "regular"),
+      overtime !== 0 && line("Overtime, after its cost", "main", "overtime"),
     ],
   });
 }

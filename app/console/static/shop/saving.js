@@ -8,8 +8,9 @@ import { toast } from "../ui/dialog.js";
 export async function saveShop({ path, etag }, part, body) {
   await save(part ? `${path}/${part}` : path, body, etag).catch((error) => {
     // Checks across the whole resource name their fields from its root.
-    for (const fault of part ? (error.errors ?? []) : [])
+    for (const fault of part ? (error.errors ?? []) : []) {
       fault.field = fault.field.replace(new RegExp(`^${part}\\.`), "");
+    }
     throw error;
   });
   toast("Saved.");

@@ -3,10 +3,12 @@
 import { el, fill, styled } from "../core/dom.js";
 import { number, shown } from "../core/format.js";
 import { plot } from "./plot.js";
+import { valueIn } from "./table.js";
 
 const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1 };
 
-const seriesOf = (kind) => (name, values, tone) => ({ kind, name, values, tone: `tone-${tone}` });
+/** `value` is a field's name, or a function of the row and its position. Null leaves a gap. */
+const seriesOf = (kind) => (name, tone, value) => ({ kind, name, value, tone: `tone-${tone}` });
 
 export const [bar, line, level, dots] = ["bar", "line", "level", "dots"].map(seriesOf);
 
@@ -16,11 +18,12 @@ export const mark = (label, at, value, tone, below = false) => ({ label, at, val
 const swatch = ({ kind, tone }) => el(`i.swatch.${kind}.${tone}`);
 
 /**
- * Takes `title`, `series`, and either `labels` or numeric `positions`. Optional: `marks`, `names` (longer labels for
- * the readout), `format`, `xFormat`, `yFormat`, `xTitle` and `fromZero`.
+ * Takes `title`, `rows`, `series`, and either `labels` or numeric `positions` for the rows. Optional: `marks`,
+ * `names` (longer labels for the readout), `format`, `xFormat`, `yFormat`, `xTitle` and `fromZero`.
  */
 export function chart(given) {
-  const spec = { marks: [], format: number, ...given, series: given.series.filter(Boolean) };
+  const measured = (each) => ({ ...each, values: given.rows.map((row, index) => valueIn(row, index, each.value)) });
+  const spec = { marks: [], format: number, ...given, series: given.series.filter(Boolean).map(measured) };
   const names = spec.names ?? spec.labels ?? spec.positions.map((each) => (spec.xFormat ?? number)(each));
   const readout = el("div.readout", { hidden: true, "aria-live": "polite" });
   let drawn = null;

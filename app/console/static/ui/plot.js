@@ -77,7 +77,7 @@ export function plot(spec, width, height) {
   const { title, series, marks, xTitle, yFormat = compact, fromZero = true } = spec;
   const bars = series.filter(({ kind }) => kind === "bar");
   const lines = series.filter(({ kind }) => kind !== "bar");
-  const spans = stacked(bars, (spec.positions ?? spec.labels).length);
+  const spans = stacked(bars, spec.rows.length);
   const values = [spans.flat(2), lines.flatMap((line) => line.values), marks.map((mark) => mark.value)].flat();
   const ticks = roundTicks([...values.filter((value) => value !== null), ...(fromZero ? [0] : [])], 5);
   const [left, right, bottom] = [widest(ticks.map(yFormat)) + 12, width - RIGHT, height - (xTitle ? 42 : 24)];
