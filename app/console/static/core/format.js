@@ -19,7 +19,7 @@ export const number = numbers({
   roundingPriority: "morePrecision",
 });
 export const amount = numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
-const abridged = numbers({ notation: "compact", maximumSignificantDigits: 4 });
+const abridged = numbers({ notation: "compact", maximumSignificantDigits: 6 });
 export const compact = (value) => (Math.abs(value) < 1e6 ? number : abridged)(value);
 export const percent = numbers({ style: "percent", maximumFractionDigits: 1 });
 export const change = numbers({ style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" });
