@@ -18,8 +18,8 @@ from solvers.common.watch import Watch
 
 # Each pass's share of the most runs. The later half are averaged, which cancels their noise and their swings.
 PASSES = (0.25, 0.5, 0.5, 1, 1, 1, 1, 1)
-# Beside exact tables, the curves serve only books that lie outside them.
-FALLBACK_PASSES = (0.125,) * 4
+# For the very largest shops, and beside exact tables, where the curves serve only the books that lie outside them.
+FEW_PASSES = (0.125,) * 4
 FEWEST_RUNS, MOST_RUNS = 16, 256
 # Cells looked at in one pass, and periods of sample books kept, beyond which there are fewer runs.
 PASS_WORK, KEPT = 1.5e8, 5e7
@@ -33,7 +33,7 @@ def fit_curves(shop: Shop, watch: Watch) -> Curves:
     fit = _Fit(shop, draw_grid(shop))
     prices = fit.backward(None, watch.part(0, 0))
     kept: list[list[Floats]] = []
-    passes = FALLBACK_PASSES if shop.solved_exactly else PASSES
+    passes = FEW_PASSES if shop.solved_exactly or fit.runs == FEWEST_RUNS else PASSES
     marks = np.cumsum((0, *passes)) / sum(passes)
     for done, share in enumerate(passes):
         part = watch.part(*marks[done : done + 2])

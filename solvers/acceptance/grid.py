@@ -23,8 +23,9 @@ CELLS_PER_ORDER = 6
 FEWEST_CELLS, MOST_CELLS = 12, 64
 MOST_WINDOW_CELLS = 2_000
 MOST_NODES = 12
-# Over the whole horizon: the prices that are kept, and the chances of an order that the fit steps through.
-MOST_PRICES, MOST_TICKS = 6e6, 40_000
+# Over the whole horizon: the prices that are kept, the chances of an order that the fit steps through, and the cells
+# that it ranks for them.
+MOST_PRICES, MOST_TICKS, MOST_TICK_CELLS = 6e6, 40_000, 6e6
 _POOL = 100_000
 
 Moments: TypeAlias = tuple[float, float, float]
@@ -123,7 +124,10 @@ def _cell(capacity: Ints, orders: Floats, window: int, arrivals: float) -> float
     sizes, chances = orders[:, SIZE], orders[:, CHANCE]
     wanted = CELLS_PER_ORDER * usual / np.average(sizes, weights=chances)
     count = int(min(np.clip(wanted, FEWEST_CELLS, MOST_CELLS), max(MOST_WINDOW_CELLS / window, 4)))
-    while count > 4 and 2 * arrivals * (chances @ np.minimum(sizes * count / usual, 1)) > MOST_TICKS:
+    while count > 4:
+        ticks = 2 * arrivals * (chances @ np.minimum(sizes * count / usual, 1))
+        if ticks <= min(MOST_TICKS, MOST_TICK_CELLS / window / count):
+            break
         count -= 1
     if usual <= min(1.5 * count, MOST_CELLS):
         return 1.0

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 # Work is counted in updates of one table entry, of which a processor does a few thousand million a second.
 AUTO_WORK, AUTO_BYTES = 8e9, 64e6
 MAX_WORK, MAX_BYTES, MAX_STAGE_BYTES = 5e11, 600e6, 90e6
+# Progress is reported, and a solve can be cancelled, only between arrivals.
+MAX_ARRIVAL_WORK = 5e9
 _CALL_WORK = 50_000
 # Expected Poisson arrivals from one row of a table to the next. The finest that comes cheap is used.
 _SPACINGS = (0.02, 0.05, 0.1, 0.25)
@@ -26,6 +28,7 @@ class TableSize:
     books: float
     """In the largest period."""
     work: float
+    arrival_work: float
     total_bytes: float
     stage_bytes: float
 
@@ -35,7 +38,8 @@ class TableSize:
 
     @property
     def possible(self) -> bool:
-        return self.work <= MAX_WORK and self.total_bytes <= MAX_BYTES and self.stage_bytes <= MAX_STAGE_BYTES
+        in_time = self.work <= MAX_WORK and self.arrival_work <= MAX_ARRIVAL_WORK
+        return in_time and self.total_bytes <= MAX_BYTES and self.stage_bytes <= MAX_STAGE_BYTES
 
 
 def window_sums(values: Floats, reach: int) -> Floats:
@@ -54,7 +58,9 @@ def table_size(shop: "Shop") -> TableSize:
         nodes = np.maximum(np.ceil(nodes), 1)
         stages = 8 * books * (nodes + 1)
         work = calls * float(nodes @ arrival_work)
-        return TableSize(nodes.astype(np.int64), books.max(), work, stages.sum() + scratch, stages.max())
+        return TableSize(
+            nodes.astype(np.int64), books.max(), work, calls * arrival_work.max(), stages.sum() + scratch, stages.max()
+        )
 
     if not shop.poisson:
         return size(shop.arrival_counts, 1)
