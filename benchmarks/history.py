@@ -101,7 +101,6 @@ def real_rows(data: bytes, plants: Sequence[str]) -> Iterator[list[str]]:
                 f"{answer.orders}",
                 f"{answer.load:.0%}",
                 *(f"{result.profit.value / answer.hindsight_bound:.1%}" for result in results),
-                f"{answer.policy.utilisation.value:.0%} / {answer.first_come.utilisation.value:.0%}",
                 gain(answer.against_first_come),
                 gain(answer.against_flat_rate),
             ]
@@ -112,7 +111,7 @@ def main(arguments: list[str]) -> None:
         setting = ["Plant", "Capacity", "Orders", "Load"]
         profits = ["Policy", "First come", "Flat rate"]
         rows = real_rows(Path(arguments[0]).read_bytes(), arguments[1:] or PLANTS)
-        table([*setting, *profits, "Utilisation", "Over first come", "Over flat rate"], rows)
+        table([*setting, *profits, "Over first come", "Over flat rate"], rows)
     else:
         table(["Demand", "Histories", "Mean share of the true forecast's profit", "Worst"], fitted_rows())
         table(["True load", "Forecast 30% too low", "Forecast 30% too high", "First come"], misjudged_rows())

@@ -2,7 +2,8 @@
 
 Seasons are yearly waves, fitted to the logarithm of monthly counts beside a trend, each shrunk by the share of it that
 noise would explain. The level is a mean in which older days count less, and much less where that would have predicted
-the history's own next quarters clearly better. Bursts are measured between neighbouring periods, so that a slow drift does not pass for them.
+the history's own next quarters clearly better. Bursts are measured between neighbouring periods, so that a slow drift
+does not pass for them.
 """
 
 import math
