@@ -86,6 +86,8 @@ def fault(error: Mapping[str, Any]) -> Fault:
         return Fault(field, f"must be a JSON object, got {_shown(error['input'])}")
     if error["type"] == "too_long":
         return Fault(field, f"has more entries than the limit of {error['ctx']['max_length']:,}")
+    if error["type"] == "greater_than_equal" and 0 < error["ctx"]["ge"] < 1 and error["input"] <= 0:
+        return Fault(field, f"must be above 0, got {_shown(error['input'])}")
     message = str(cause) if isinstance(cause, ValueError) else error["msg"].replace("Input should", "must", 1)
     return Fault(field, f"{message}, got {_shown(error['input'])}")
 

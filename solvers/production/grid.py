@@ -10,6 +10,7 @@ from solvers.production.shop import Shop, Span
 
 # The recursion holds about twice the square root of its number of steps in value functions.
 MAX_HELD_VALUES = 15_000_000
+MOST_UNITS = 2**50  # a float counts these exactly
 UNITS_AN_ORDER = 64
 UNITS_A_SPAN = 8
 
@@ -51,7 +52,8 @@ class Grid:
         """The least unit at which a pass stays within memory and takes `work` window maxima."""
         ceilings = stock_ceilings(self._shop, span)
         held = 2 * math.sqrt(self._steps) * ceilings.max()
-        return float(max(self._windows @ ceilings / work, held / MAX_HELD_VALUES))
+        countable = self._shop.quantity.sum() / MOST_UNITS
+        return float(max(self._windows @ ceilings / work, held / MAX_HELD_VALUES, countable))
 
     def unit(self, span: Span, work: float) -> float:
         """The exact unit if it is cheap enough, or else one that is small beside the orders and the span."""

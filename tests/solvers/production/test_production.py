@@ -200,3 +200,7 @@ def test_bad_input_is_refused_by_field(change, field):
 def test_an_oversized_request_is_refused(change):
     with pytest.raises(TooLarge):
         built(FIXED | change)
+
+
+def test_a_vanishing_capacity_earns_nothing():
+    assert solve(built(FIXED | {"capacity": 1e-300})).profit == pytest.approx(0, abs=1e-9)

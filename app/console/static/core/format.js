@@ -75,7 +75,6 @@ export const plainly = (text) =>
     .replace(/`(\w+)`/g, (_, name) => `“${words(name)}”`)
     .replaceAll("`", "")
     .replace(/(?<=^| )[A-Z]?[a-z]+(_[a-z]+)+(?=[ ,.;:]|$)/g, words)
-    .replace(/greater than or equal to 0\.0{11}1\b/, "above 0")
     .replace("null where", "a dash where")
     .replace(/^True\b/, "Tick")
     .replace(/^(False if|If false,)/, (start) => (start === "False if" ? "Untick if" : "If unticked,"))
