@@ -2,8 +2,8 @@
 
 Seasons are yearly waves, fitted to the logarithm of monthly counts beside a trend, each shrunk by the share of it that
 noise would explain. The level is a mean in which older days count less, and much less where that would have predicted
-the history's own next quarters clearly better. Bursts are measured between neighbouring periods, so that a slow drift
-does not pass for them.
+the history's own next quarters clearly better. Bursts are measured on the work of eight-week spells, since long
+droughts are what leaves a shop idle; in a short history, on the counts of neighbouring periods.
 """
 
 import math
@@ -21,7 +21,8 @@ QUARTER = 91
 MONTHS_FOR_SEASONS = 23
 # How many times the noise a wave, or the gain from a shorter memory, must be to count.
 SEASON_EVIDENCE, DRIFT_EVIDENCE = 2.5, 4
-MAX_DISPERSION = 100
+MAX_DISPERSION = 30
+SPELL_DAYS, FEWEST_SPELLS, MOST_SPELLS = 56, 6, 26
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class ArrivalPattern:
     per_day: float
     """Orders on an average day of the year, at the end of the history."""
     dispersion: float
-    """Variance over mean of a period's count; 1 unless bursts are evident."""
+    """The variance over mean of a period's count that gives the work its swings; 1 unless bursts are evident."""
     month_factors: list[float] | None
     """January to December, averaging 1. None if no season is evident."""
     weekday_factors: list[float] | None
@@ -52,9 +53,10 @@ def fit_arrivals(history: OrderHistory, seasons: bool = True, weekdays: bool = F
     half_life = _half_life(np.bincount(history.day, history.steps, count).astype(np.float64), usual)
     weights = history.recency(half_life)
     level = float(weights @ orders / (weights @ usual))
+    bursts = _dispersion(history.periods, orders, level * usual, weights)
     return ArrivalPattern(
         per_day=level,
-        dispersion=_dispersion(history.periods, orders, level * usual, weights),
+        dispersion=round(min(_over_spells(history, usual, bursts), MAX_DISPERSION), 2),
         month_factors=None if by_month is None else by_month.round(3).tolist(),
         weekday_factors=None if by_weekday is None else by_weekday.round(3).tolist(),
         half_life=half_life,
@@ -118,4 +120,22 @@ def _dispersion(periods: Ints, orders: Floats, expected: Floats, weights: Floats
         return 1.0
     dispersion = float(weights @ np.diff(surprises) ** 2 / poisson)
     luck = 2 * math.sqrt(3 * (weights @ weights)) / weights.sum()
-    return round(min(dispersion, MAX_DISPERSION), 2) if dispersion > 1 + luck else 1.0
+    return dispersion if dispersion > 1 + luck else 1.0
+
+
+def _over_spells(history: OrderHistory, usual: Floats, bursts: float) -> float:
+    """The dispersion d that gives the work of a spell its variance, orders x (E[size^2] + (d - 1) E[size]^2).
+
+    Unless its swings are beyond luck, it may only lower `bursts`: a flurry of tiny orders hardly moves the load.
+    """
+    count = min(len(usual) // SPELL_DAYS, MOST_SPELLS)
+    first = len(usual) - count * SPELL_DAYS
+    recent = history.day >= first
+    if count < FEWEST_SPELLS or not recent.any():
+        return bursts
+    sizes = history.steps[recent] / history.steps[recent].mean(dtype=np.float64)
+    work = np.bincount((history.day[recent] - first) // SPELL_DAYS, sizes, count)
+    shares = usual[first:].reshape(count, -1).sum(axis=1) / usual[first:].sum()
+    variance, poisson = float(((work - shares * work.sum()) ** 2).sum() / len(sizes)), float(np.mean(sizes**2))
+    dispersion = max(1 + variance - poisson, 1.0)
+    return dispersion if variance > poisson * (1 + 2 * math.sqrt(2 / count)) else min(dispersion, bursts)

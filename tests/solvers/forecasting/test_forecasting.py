@@ -47,8 +47,14 @@ def test_after_a_collapse_the_old_level_is_forgotten():
     assert fit_arrivals(history(np.r_[np.full(500, 3.0), np.full(230, 0.5)])).per_day < 0.8
 
 
-def test_bursts_are_measured():
-    assert fit_arrivals(history(np.full(1000, 2.0), burst=4)).dispersion == pytest.approx(4, rel=0.25)
+@pytest.mark.parametrize("days", [300, 1000])
+def test_bursts_are_measured(days):
+    found = [fit_arrivals(history(np.full(days, 2.0), seed, burst=4)).dispersion for seed in range(30)]
+    assert np.mean(found) == pytest.approx(4, rel=0.15)
+
+
+def test_long_droughts_count_as_bursts_though_neighbouring_weeks_are_alike():
+    assert fit_arrivals(history(np.resize(np.repeat([2.0, 0.2], 112), 672))).dispersion > 10
 
 
 def test_weekends_without_orders_get_next_to_none():
