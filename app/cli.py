@@ -43,7 +43,7 @@ main.add_command(backtest_command)
 
 
 @contextmanager
-def _services(data_dir: Path | None) -> Iterator["Services"]:
+def _services(data_dir: Path | None, existing: bool = False) -> Iterator["Services"]:
     """Connected to a database whose tables are up to date."""
     from app import migrations
     from app.shared import logs
@@ -55,7 +55,10 @@ def _services(data_dir: Path | None) -> Iterator["Services"]:
         signal.signal(request, lambda *_: sys.exit(0))
     settings = Settings.from_environment()
     logs.configure(settings.log_level)
-    services = Services(replace(settings, data_dir=data_dir or settings.data_dir))
+    settings = replace(settings, data_dir=data_dir or settings.data_dir)
+    if existing and not (settings.database_url or settings.data_dir.exists()):
+        raise click.ClickException(f"there is no data in {settings.data_dir}; give the service's --data-dir")
+    services = Services(settings)
     try:
         migrations.upgrade(services.database)
         yield services
@@ -125,6 +128,8 @@ def create(name: str, scope: Any, resources: list[str], seasons: list[str], data
     subjects = [f"resources/{each}" for each in resources] + [f"seasons/{each}" for each in seasons]
     with _services(data_dir) as services:
         click.echo(store.create(services, name, scope, subjects))
+        place = "ORDERWORTH_DATABASE_URL" if services.settings.database_url else services.settings.data_dir.resolve()
+        click.echo(f"This key opens the service whose data is in {place}.", err=True)
 
 
 @keys.command("list")
@@ -133,7 +138,7 @@ def list_keys(data_dir: Path | None) -> None:
     """Show each key's name, scope, reach and state."""
     from app.keys import store
 
-    with _services(data_dir) as services:
+    with _services(data_dir, existing=True) as services:
         for key in store.listed(services.database):
             since = datetime.fromtimestamp(key.revoked_at or key.created_at, UTC).date()
             state = f"{'revoked' if key.revoked_at else 'active'} since {since}"
@@ -147,7 +152,7 @@ def revoke(name: str, data_dir: Path | None) -> None:
     """Refuse a key from its next request on."""
     from app.keys import store
 
-    with _services(data_dir) as services:
+    with _services(data_dir, existing=True) as services:
         store.revoke(services, name)
 
 

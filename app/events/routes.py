@@ -7,7 +7,8 @@ from fastapi import Query, Response
 
 from app.events.store import events
 from app.shared.answers import Cursor, Limit, Page, page, respond, timestamp
-from app.shared.routing import ID_PATTERN, Call, make_router, operation
+from app.shared.routing import Call, make_router, operation
+from app.shared.schema import ID_PATTERN
 
 router = make_router("Events")
 

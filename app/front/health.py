@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from starlette.responses import PlainTextResponse
 
 from app.jobs import store as jobs
 from app.quotes.opening import open_desk
@@ -55,12 +56,7 @@ def not_ready(services: Services, demo: bool) -> str | None:
     return None
 
 
-@router.get(
-    "/metrics",
-    response_class=Response,
-    **operation("quote", extra={"responses": {"200": {"content": {"text/plain": {"schema": {"type": "string"}}}}}})
-    | {"status_code": 200},
-)
+@router.get("/metrics", response_class=PlainTextResponse, **operation("quote", str))
 def get_metrics(call: Call) -> Response:
     """Prometheus text. Counters and latencies are this process's own."""
     now = call.services.clock()

@@ -3,7 +3,7 @@
 import asyncio
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
@@ -15,7 +15,8 @@ from app.jobs import store
 from app.jobs.store import jobs
 from app.shared.answers import Cursor, Limit, Page, etag, page, require_match, respond, timestamp
 from app.shared.problems import Fault, Problem, ProblemDocument, not_found
-from app.shared.routing import ID_PATTERN, Call, Context, make_router, operation
+from app.shared.routing import Call, Context, make_router, operation
+from app.shared.schema import ID_PATTERN
 
 DEFAULT_WAIT = 5
 MAX_WAIT = 120
@@ -51,10 +52,30 @@ def view(row: Any) -> Job:
     return Job(row.id, row.kind, row.subject, row.status, row.progress, row.step, *times, result, row.error)
 
 
-async def answer_when_done(
-    call: Context, job_id: str, status: int = 200, headers: dict[str, str] | None = None
-) -> Response:
+async def answer_when_done(call: Context, job_id: str) -> Response:
     """The job's result if it comes within the time that the caller prefers to wait; otherwise 202."""
+    job = await _awaited(call, job_id)
+    if job is None or job.status == "cancelled":
+        raise Problem(409, "cancelled", f"The job {job_id} was cancelled.")
+    if job.status == "failed":
+        faults = [Fault(**fault) for fault in job.error["errors"]]
+        raise Problem(job.error["status"], job.error["code"], job.error["detail"], faults)
+    return respond(job.result) if job.status == "succeeded" else _accepted(job, {})
+
+
+async def answer_saved(call: Context, saved: store.Saved) -> Response:
+    """The change is stored whatever becomes of its solve, so a failure shows in `policy`, not in the status."""
+    job, body, headers = saved.job_id and await _awaited(call, saved.job_id), saved.view, {"ETag": saved.etag}
+    if job and job.status in store.ACTIVE:
+        return _accepted(job, headers)
+    if job:
+        unsolved = replace(body["policy"], status=job.status, error=job.error and job.error["detail"])
+        body = job.result or body | {"policy": unsolved}
+    return respond(body, 201 if saved.created else 200, headers)
+
+
+async def _awaited(call: Context, job_id: str) -> Any:
+    """The job's row, once it has ended or the caller's patience has; None if it has gone with its subject."""
     database = call.services.database
     deadline, pause = time.monotonic() + _patience(call.prefer), 0.004
     while time.monotonic() < deadline:
@@ -62,14 +83,12 @@ async def answer_when_done(
         if row is None or row[0] not in store.ACTIVE:
             break
         await asyncio.sleep(pause := min(pause * 1.3, 0.1))
-    return await run_in_threadpool(_answer, call, job_id, status, headers or {})
 
+    def read() -> Any:
+        with database.read() as connection:
+            return connection.execute(sa.select(*store.BRIEF, jobs.c.result).where(jobs.c.id == job_id)).first()
 
-async def answer_saved(call: Context, saved: store.Saved) -> Response:
-    status, headers = 201 if saved.created else 200, {"ETag": saved.etag}
-    if saved.job_id:
-        return await answer_when_done(call, saved.job_id, status, headers)
-    return respond(saved.view, status, headers)
+    return await run_in_threadpool(read)
 
 
 def _patience(prefer: str) -> float:
@@ -78,17 +97,8 @@ def _patience(prefer: str) -> float:
     return 0 if "respond-async" in prefer.lower() else DEFAULT_WAIT
 
 
-def _answer(call: Context, job_id: str, status: int, headers: dict[str, str]) -> Response:
-    with call.services.database.read() as connection:
-        job = connection.execute(sa.select(*store.BRIEF, jobs.c.result).where(jobs.c.id == job_id)).first()
-    if job is None or job.status == "cancelled":
-        raise Problem(409, "cancelled", f"The job {job_id} was cancelled.")
-    if job.status == "failed":
-        faults = [Fault(**fault) for fault in job.error["errors"]]
-        raise Problem(job.error["status"], job.error["code"], job.error["detail"], faults)
-    if job.status == "succeeded":
-        return respond(job.result, status, headers)
-    return respond(view(job), 202, headers | {"Location": f"/v1/jobs/{job_id}", "Retry-After": "1"})
+def _accepted(job: Any, headers: dict[str, str]) -> Response:
+    return respond(view(job), 202, headers | {"Location": f"/v1/jobs/{job.id}", "Retry-After": "1"})
 
 
 def _visible(call: Context) -> sa.ColumnElement[bool]:

@@ -121,7 +121,7 @@ def solve_status(
     job, stale = _latest_refresh(connection, subject), version is not None
     if job is None or job.status == "succeeded":
         return SolveStatus("solving", version, method, stale, progress=0)
-    status = "solving" if job.status in ACTIVE else job.status
+    status: Any = "solving" if job.status in ACTIVE else job.status
     return SolveStatus(status, version, method, stale, job.id, job.progress, job.error and job.error["detail"])
 
 

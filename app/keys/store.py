@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from app.events import store as events
 from app.shared.access import LOCAL, SYSTEM, Caller, Scope
 from app.shared.database import Database, Json, metadata
-from app.shared.routing import ID_PATTERN
+from app.shared.schema import ID_PATTERN
 from app.shared.services import Services
 from solvers.common.checks import require
 

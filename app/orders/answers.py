@@ -26,7 +26,7 @@ class OrderRecord:
     hold_until: datetime | None
     """When a hold ends, or ended."""
     forced: bool
-    """Whether it was taken below its threshold."""
+    """Whether it was taken below its threshold, or booked without a price."""
     reason: str | None
     """Why it was declined or cancelled."""
     plan: Plan | None

@@ -24,6 +24,11 @@ from solvers.common.checks import within_limit
 from solvers.common.kernels import Ints
 
 MAX_ORDERS = 20_000
+# In a history, a finished order is one that was won. Here only an open one is wanted.
+_STATUSES = dict.fromkeys(("open", "offen", "ouvert", "abierto", "planned", "started", "late", "overdue"), "won")
+_STATUSES |= dict.fromkeys(
+    ("completed", "complete", "done", "finished", "closed", "shipped", "delivered", "invoiced"), "lost"
+)
 FLAGS = {
     "dry_run": "Check and plan, but store nothing.",
     "allow_late": "Book the orders that cannot meet their due date as early as possible, and list them as `late`.",
@@ -47,12 +52,13 @@ class BacklogImport:
     totals: ExportTotals
     reading: ExportReading
     skipped: list[SkippedRow]
-    """Totals rows, repeated headings, and quotes that were lost or declined."""
+    """Totals rows, repeated headings, and orders that are finished, lost or declined."""
     warnings: list[str]
 
 
 def import_backlog(call: Context, resource_id: str, upload: Upload) -> BacklogImport:
-    export = read_orders(upload.data, upload.options, BACKLOG_FIELDS)
+    options = upload.options.model_copy(update={"outcomes": _STATUSES | upload.options.outcomes})
+    export = read_orders(upload.data, options, BACKLOG_FIELDS)
     within_limit("file", len(export.rows), MAX_ORDERS, "open orders", "import them in parts, earliest due first")
     rows = sorted((row for row in export.rows if row.outcome in (None, "won")), key=lambda row: row.due_date)
     _require_sound(rows, export.skipped)
@@ -64,8 +70,12 @@ def import_backlog(call: Context, resource_id: str, upload: Upload) -> BacklogIm
         if planned and "dry_run" not in upload.flags:
             store.add(counter.connection, planned)
             counter.announce("imported", [order for order, _ in planned])
-    not_won = [SkippedRow(row.line, f"was {row.outcome}") for row in export.rows if row.outcome not in (None, "won")]
-    skipped = sorted(export.skipped + not_won, key=lambda row: row.line)
+    not_open = [
+        SkippedRow(row.line, "is not an open order, by its status")
+        for row in export.rows
+        if row.outcome not in (None, "won")
+    ]
+    skipped = sorted(export.skipped + not_open, key=lambda row: row.line)
     counts = len(new), len(rows) - len(new)
     return BacklogImport(
         *counts, late, "dry_run" in upload.flags, export.totals, export.reading, skipped, export.warnings
@@ -137,7 +147,7 @@ def _plan(
             status="booked",
             terms=terms.model_dump(mode="json"),
             arrival_period=position.period,
-            due_period=window.last,
+            due_period=max(window.last, 0),
             due_on=terms.due_date,
             ordered_at=None,
             created_at=now,

@@ -1,5 +1,6 @@
 """The life of an order: booked, held or declined; then amended, confirmed, expired or cancelled."""
 
+from dataclasses import replace
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -8,11 +9,13 @@ from app.orders import holds, store
 from app.orders.counter import Counter, at_counter
 from app.orders.holds import Hold
 from app.orders.schema import Amendment, Confirmation, OrderRequest
-from app.orders.store import OPEN, Order
+from app.orders.store import OPEN, Order, Promise
 from app.quotes import timing
 from app.quotes.answers import Quote
 from app.quotes.schema import Terms
 from app.quotes.timing import Window
+from app.resources.ledger import ROUNDING
+from app.resources.plant import MILLIONTHS
 from app.shared import metrics
 from app.shared.answers import require_match
 from app.shared.cache import digest
@@ -62,19 +65,20 @@ def place(call: Context, resource_id: str, order_id: str, request: OrderRequest)
 def amend(call: Context, resource_id: str, order_id: str, change: Amendment) -> tuple[Order, Quote, bool]:
     """The order as it now stands, the quote for the new terms, and whether they were taken."""
     with at_counter(call, resource_id) as counter:
-        order = _arrive_for(counter, order_id, change.at)
+        order, at = _arrive_for(counter, order_id, change.at)
         _require_status(order, (*OPEN, "declined", "expired"), "amended")
         given: dict[str, Any] = {"lead_time": None, "due_date": None} if change.moves_deadline else {}
         given |= change.model_dump(mode="json", include=(_TERMS & change.model_fields_set) - {"at"})
-        terms = Terms.model_validate(order.terms | given)
+        terms = Terms.model_validate(order.terms | given | {"at": at})
         hold = _hold_after(counter, order, change)
-        _require_price(terms, hold, change.force)
+        if order.status != "booked" or order.terms["price"] is not None:
+            _require_price(terms, hold, change.force)
         window = (
             timing.window(counter.plant, counter.position, terms)
             if change.moves_deadline
             else _standing_window(counter, order, terms)
         )
-        had = store.promised(counter.connection, order)
+        had = _hours_kept(counter, order, change.done)
         quote = counter.quote(terms, window, had)
         taken = _is_taken(quote, change.force)
         if taken:
@@ -89,30 +93,68 @@ def amend(call: Context, resource_id: str, order_id: str, change: Amendment) -> 
 
 def confirm(call: Context, resource_id: str, order_id: str, confirmation: Confirmation) -> Order:
     with at_counter(call, resource_id) as counter:
-        if confirmation.at is not None:
-            counter.arrive(confirmation.at)
         order = _current(counter, order_id)
         _require_status(order, (*OPEN, "expired"), "confirmed")
         if order.status == "booked":
             return order
-        order.hold_seconds = order.expires_at = order.lapses_at = None
-        if order.status == "held":
-            order.status, promised = "booked", store.promised(counter.connection, order)
+        order, at = _arrive_for(counter, order_id, confirmation.at)
+        terms, is_held = Terms.model_validate(order.terms | {"at": at}), order.status == "held"
+        order.terms, order.hold_seconds, order.expires_at, order.lapses_at = (
+            terms.model_dump(mode="json"),
+            None,
+            None,
+            None,
+        )
+        if is_held and (promised := _still_possible(counter, order)):
+            order.status, order.forced = "booked", order.forced or terms.price is None
         else:
-            _arrive_for(counter, order_id, confirmation.at)
-            terms = Terms.model_validate(order.terms)
+            # A hold that is still good keeps its price, even if its hours must be found anew.
+            counter.leave_out(order)
             quote = counter.quote(terms, _standing_window(counter, order, terms))
-            promised = _decide(counter, order, quote, None, confirmation.force)
+            promised = _decide(counter, order, quote, None, is_held or confirmation.force)
         store.update(counter.connection, order, promised, counter.now)
         counter.announce("confirmed" if order.status == "booked" else "declined", [order])
     return order
+
+
+def _still_possible(counter: Counter, order: Order) -> list[Promise]:
+    """A hold's hours as promised now, for nobody works on a hold; none if time has overtaken any of them."""
+    position, held = counter.position, store.promised(counter.connection, order)
+    if held[0].period < position.period:
+        return []
+    if held[0].period > position.period or position.instant is None:
+        return held
+    counter.leave_out(order)
+    _, left, _ = counter.desk.ledger.time_left(counter.plant, position, counter.now)
+    if held[0].amount / counter.plant.step > left + ROUNDING:
+        return []
+    return [replace(held[0], promised_at=position.instant), *held[1:]]
+
+
+def _hours_kept(counter: Counter, order: Order, done: float | None) -> list[Promise]:
+    """The promises that an amendment builds on. Of those in past periods, only what is `done` remains."""
+    had, first = store.promised(counter.connection, order), counter.position.period
+    if order.status == "held":
+        counter.leave_out(order)
+        had = []
+    if done is None:
+        return had
+    kept, left = [], round(done * MILLIONTHS)
+    for promise in had:
+        if promise.period >= first:
+            kept.append(promise)
+        elif left:
+            kept.append(replace(promise, amount=min(promise.amount, left)))
+            left -= kept[-1].amount
+    require(not left, "done", f"must be at most the {done - left / MILLIONTHS:g} planned in past periods, got {done:g}")
+    return kept
 
 
 def cancel(call: Context, resource_id: str, order_id: str, reason: str | None) -> Order:
     with at_counter(call, resource_id, quoting=False) as counter:
         order = _current(counter, order_id)
         _require_status(order, (*OPEN, "expired", "cancelled"), "cancelled")
-        if order.status != "cancelled":
+        if order.status != "cancelled" or reason not in (None, order.reason):
             order.status, order.reason, order.plan = "cancelled", reason, None
             order.expires_at = order.lapses_at = None
             store.update(counter.connection, order, [], counter.now)
@@ -120,11 +162,11 @@ def cancel(call: Context, resource_id: str, order_id: str, reason: str | None) -
     return order
 
 
-def _decide(counter: Counter, order: Order, quote: Quote, hold: Hold | None, force: bool) -> list[store.Promise]:
+def _decide(counter: Counter, order: Order, quote: Quote, hold: Hold | None, force: bool) -> list[Promise]:
     if _is_taken(quote, force):
         return counter.take(order, quote, hold)
     order.status, order.reason, order.forced = "declined", quote.reason, False
-    order.quote = to_jsonable_python(quote)
+    order.plan, order.quote = None, to_jsonable_python(quote)
     return []
 
 
@@ -133,7 +175,7 @@ def _is_taken(quote: Quote, force: bool) -> bool:
 
 
 def _require_price(terms: Terms, hold: Hold | None, force: bool) -> None:
-    advice = "is required to book; without one, hold the hours with hold_for, or book them with force"
+    advice = "is required; only a hold (hold_for) or a booking with force can do without"
     require(terms.price is not None or hold or force, "price", advice)
 
 
@@ -143,12 +185,11 @@ def _current(counter: Counter, order_id: str) -> Order:
     return order
 
 
-def _arrive_for(counter: Counter, order_id: str, at: Any) -> Order:
-    """A replayed order is changed at its own time, unless another is given."""
-    if at is None and not counter.plant.resource.calendar.rolling:
-        at = Terms.model_validate(store.get(counter.connection, counter.resource_id, order_id).terms).at
+def _arrive_for(counter: Counter, order_id: str, at: Any) -> tuple[Order, Any]:
+    """The order at the time of the change, by which a hold may have lapsed, and that time."""
+    at = at or counter.not_before(Terms.model_validate(_current(counter, order_id).terms).at)
     counter.arrive(at)
-    return _current(counter, order_id)
+    return store.get(counter.connection, counter.resource_id, order_id), at
 
 
 def _require_status(order: Order, allowed: tuple[str, ...], done: str) -> None:

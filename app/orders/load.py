@@ -1,4 +1,4 @@
-"""How full each period is, and which orders a capacity cut has put at risk."""
+"""How full each period is, and which orders are at risk."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from app.orders.store import Status, orders
 from app.quotes import timing
+from app.quotes.desk import Desk
 from app.quotes.opening import desk_in
 from app.resources.ledger import ROUNDING, promises
 from app.resources.plant import MILLIONTHS
@@ -42,12 +43,15 @@ class OrderAtRisk:
     due_date: date | None
     periods: list[int]
     """The overloaded periods in which it has work."""
+    late: bool
+    """Whether its plan ends after its due date, as after a change of working days or a late import."""
 
 
 @dataclass
 class Load:
     periods: list[LoadRow]
     current_period: int
+    """The first, on a calendar that is undated or over: it is shown as at its start."""
     at_risk: list[OrderAtRisk]
     """Latest booked first. None is ever dropped: amend or cancel them, or add capacity."""
 
@@ -82,20 +86,23 @@ def report(services: Services, resource_id: str, at: str | None) -> Load:
                     overload=overload / MILLIONTHS,
                 )
             )
-        overloaded = [row.period for row in rows if row.overload]
-        return Load(rows, position.period, _at_risk(connection, resource_id, overloaded) if overloaded else [])
+        return Load(rows, position.period, _at_risk(connection, desk, rows[start:]))
 
 
-def _at_risk(connection: sa.Connection, resource_id: str, periods: list[int]) -> list[OrderAtRisk]:
+def _at_risk(connection: sa.Connection, desk: Desk, to_come: list[LoadRow]) -> list[OrderAtRisk]:
+    overloaded = {row.period for row in to_come if row.overload}
     query = (
         sa.select(orders.c.id, orders.c.status, orders.c.due_period, orders.c.due_on, promises.c.period)
         .join(promises, (promises.c.resource_id == orders.c.resource_id) & (promises.c.order_id == orders.c.id))
-        .where(promises.c.resource_id == resource_id, promises.c.period.in_(periods))
-        .order_by(orders.c.serial.desc(), promises.c.period)
+        .where(promises.c.resource_id == desk.resource.id, promises.c.period >= to_come[0].period)
     )
     found: dict[str, OrderAtRisk] = {}
-    for order_id, status, due_period, due_on, period in connection.execute(query):
-        entry = OrderAtRisk(order_id, status, due_period, due_on and date.fromisoformat(due_on), [])
-        if period not in found.setdefault(order_id, entry).periods:
-            found[order_id].periods.append(period)
+    for order_id, status, due_period, due_on, period in connection.execute(
+        query.order_by(orders.c.serial.desc(), promises.c.period)
+    ):
+        due_date, finish = date.fromisoformat(due_on) if due_on else None, desk.plant.finish_date(period)
+        late = bool(due_date and finish and finish > due_date)
+        if late or period in overloaded:
+            order = found.setdefault(order_id, OrderAtRisk(order_id, status, due_period, due_date, [], False))
+            order.periods, order.late = sorted({*order.periods, period} & overloaded), order.late or late
     return list(found.values())

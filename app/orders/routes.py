@@ -1,10 +1,9 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import sqlalchemy as sa
 from fastapi import Path, Query, Request, Response
-from starlette.concurrency import run_in_threadpool
 from starlette.responses import StreamingResponse
 
 from app.exports.upload import read_upload, upload_operation
@@ -28,12 +27,19 @@ OrderId = Annotated[
 ORDER = "/orders/{order_id:path}"
 router = make_router("Orders", RESOURCE)
 
+Result = TypeVar("Result")
+
 _BACKLOG = "Order,Due Date,Hours\nOPEN-1,2099-01-29,6\nOPEN-2,2099-02-26,10\n"
 _CSV = {"responses": {"200": {"content": {"text/csv": {"schema": {"type": "string"}}}}}}
 
 
 def _answer(order: Order, status: int = 200, **more: Any) -> Response:
     return respond(view(order) | more, status, {"ETag": order.etag})
+
+
+async def _change(action: Callable[..., Result], call: Context, resource_id: str, *arguments: Any) -> Result:
+    subject = resources.subject_of(resource_id)
+    return await call.services.database.in_turn(subject, lambda: action(call, resource_id, *arguments))
 
 
 @router.get("/load", **operation("quote", load.Load))
@@ -98,16 +104,16 @@ def _csv(call: Context, query: sa.Select[Any], found: Page[Order], newest_first:
 async def import_orders(call: Call, request: Request, resource_id: ResourceId) -> Response:
     """Book a file of open orders, earliest due date first. If any does not fit, none is booked."""
     upload = await read_upload(request, list(backlog.FLAGS))
-    return respond(await run_in_threadpool(backlog.import_backlog, call, resource_id, upload))
+    return respond(await _change(backlog.import_backlog, call, resource_id, upload))
 
 
 @router.put(
     ORDER,
     **operation("book", OrderRecord, example("rfq") | {"hold_for": "P3D"}, {201: (OrderRecord, "Decided.")}, True),
 )
-def put_order(call: Call, resource_id: ResourceId, order_id: OrderId, request: OrderRequest) -> Response:
+async def put_order(call: Call, resource_id: ResourceId, order_id: OrderId, request: OrderRequest) -> Response:
     """Decide on an order and reserve its hours, in one step. The same body again gets 200 and changes nothing."""
-    order, is_new = booking.place(call, resource_id, order_id, request)
+    order, is_new = await _change(booking.place, call, resource_id, order_id, request)
     return _answer(order, 201 if is_new else 200)
 
 
@@ -120,30 +126,32 @@ def get_order(call: Call, resource_id: ResourceId, order_id: OrderId) -> Respons
 
 
 @router.patch(ORDER, **operation("book", AmendedOrder, {"workload": 30, "price": 4900}, versioned=True))
-def amend_order(call: Call, resource_id: ResourceId, order_id: OrderId, change: Amendment) -> Response:
+async def amend_order(call: Call, resource_id: ResourceId, order_id: OrderId, change: Amendment) -> Response:
     """Decide again on changed terms, with the order's own hours counted as free."""
-    order, quote, taken = booking.amend(call, resource_id, order_id, change)
+    order, quote, taken = await _change(booking.amend, call, resource_id, order_id, change)
     verdict = "The new terms are taken." if taken else "The new terms are declined, and the order stands as it was."
     return _answer(order, amended=taken, explanation=f"{verdict} {quote.explanation}", amendment=quote)
 
 
 @router.post(ORDER + "/confirm", **operation("book", OrderRecord, {}, versioned=True))
-def confirm_order(
+async def confirm_order(
     call: Call, resource_id: ResourceId, order_id: OrderId, confirmation: Confirmation | None = None
 ) -> Response:
-    """Make a hold firm. An expired one is decided afresh, and may be declined."""
-    return _answer(booking.confirm(call, resource_id, order_id, confirmation or Confirmation()))
+    """Make a hold firm, planning it again if time has overtaken its hours. An expired one is decided afresh."""
+    return _answer(await _change(booking.confirm, call, resource_id, order_id, confirmation or Confirmation()))
 
 
 @router.post(ORDER + "/cancel", **operation("book", OrderRecord, {"reason": "lost"}, versioned=True))
-def cancel_order(
+async def cancel_order(
     call: Call, resource_id: ResourceId, order_id: OrderId, cancellation: Cancellation | None = None
 ) -> Response:
     """Free the order's hours. It stays on record."""
-    return _answer(booking.cancel(call, resource_id, order_id, cancellation.reason if cancellation else None))
+    return _answer(
+        await _change(booking.cancel, call, resource_id, order_id, cancellation.reason if cancellation else None)
+    )
 
 
 @router.delete(ORDER, **operation("book", OrderRecord, versioned=True))
-def delete_order(call: Call, resource_id: ResourceId, order_id: OrderId) -> Response:
+async def delete_order(call: Call, resource_id: ResourceId, order_id: OrderId) -> Response:
     """The same as cancelling without a reason."""
-    return _answer(booking.cancel(call, resource_id, order_id, None))
+    return _answer(await _change(booking.cancel, call, resource_id, order_id, None))

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, WithJ
 
 from app.quotes.schema import At, Rfq, Terms
 from app.shared.dates import When
-from app.shared.schema import Flag, Name, Positive, Schema
+from app.shared.schema import Flag, Name, NonNegative, Positive, Schema
 from solvers.common.checks import require
 
 MAX_HOLD = timedelta(days=366)
@@ -53,6 +53,10 @@ class Amendment(Reservation, Terms):
     """Only the fields that are given change. A new `lead_time` counts from the time of the amendment."""
 
     workload: Positive | None = None  # type: ignore[assignment]
+    done: NonNegative | None = None
+    """If work has slipped: the units really done in the periods already past. The default is all planned there."""
+    at: At | None = None
+    """For replays. The default is now, but never before the order's last change."""
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -70,7 +74,7 @@ class Amendment(Reservation, Terms):
 
 class Confirmation(Schema):
     at: At | None = None
-    """When the confirmation arrives, for replays."""
+    """For replays. The default is now, but never before the order's last change."""
     force: Flag = False
     """Book an expired hold even if it is now below its threshold."""
 

@@ -1,7 +1,7 @@
 """The sales desk: prices RFQs against one state of the book, at one time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -14,6 +14,7 @@ from app.resources.store import State
 from solvers import acceptance, bidding
 from solvers.acceptance import Book, Stage
 from solvers.common.kernels import Ints
+from solvers.common.proof import Method
 
 MAX_STEPS = 2**60
 
@@ -59,12 +60,12 @@ class Desk:
         rfq = acceptance.Rfq(
             min(steps, MAX_STEPS), lead_time, terms.price, terms.variable_cost, terms.splittable, earliest
         )
-        return Enquiry(position, book, stage, rfq, reach)
+        return Enquiry(position, replace(book, max_lead_time=reach), stage, rfq, reach)
 
     def policy_used(self, exact: bool = True) -> answers.PolicyUsed:
         policy = self.resource.policy
         assert policy
-        method = policy.summary["method"] if exact else "approximate"
+        method: Method = policy.summary["method"] if exact else "approximate"
         return answers.PolicyUsed(policy.version, method, not self.resource.is_fresh(self.now))
 
     def quote(self, enquiry: Enquiry) -> answers.Quote:
@@ -128,9 +129,7 @@ class Desk:
         return answers.Plan(rows, rows[-1].period, self.plant.finish_date(rows[-1].period))
 
     def _thresholds(self, enquiry: Enquiry) -> list[float | None]:
-        by_date = enquiry.stage.thresholds(enquiry.book, enquiry.position.moment, enquiry.rfq)
-        # A stale policy may have been solved for a longer `max_lead_time`.
-        return by_date[: enquiry.reach] + by_date[enquiry.reach - 1 : enquiry.reach] * (len(by_date) - enquiry.reach)
+        return enquiry.stage.thresholds(enquiry.book, enquiry.position.moment, enquiry.rfq)
 
     def _due_date(self, enquiry: Enquiry, lead_time: int) -> date | None:
         return self.plant.finish_date(enquiry.position.period + lead_time - 1)

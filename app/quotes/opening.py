@@ -56,7 +56,7 @@ def _is_current(state: State, stamp: str | None, now: float) -> bool:
 
 
 def _recalled_stage(services: Services, resource: Stored, period: int) -> acceptance.Stage:
-    stage = resource.policy and services.cache.recall(resource.policy.stage_key(period))
+    stage = services.cache.recall(resource.policy.stage_key(period)) if resource.policy else None
     if stage is None:
         raise _NotInMemory
     return stage
@@ -67,7 +67,7 @@ def _fetched_stage(services: Services, resource: Stored, period: int) -> accepta
         path = f"/v1/resources/{resource.id}"
         advice = f"PUT one to {path}/forecast, or POST past orders to {path}/history and then to {path}/forecast/fit."
         raise Problem(409, "no_forecast", f"The resource has no forecast yet. {advice}")
-    stage = resource.policy and services.cache.fetch(resource.policy.stage_key(period), _decoded)
+    stage = services.cache.fetch(resource.policy.stage_key(period), _decoded) if resource.policy else None
     if stage is None:
         services.cache.missed.add(resource.subject)
         if resource.policy:

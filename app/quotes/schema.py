@@ -45,7 +45,7 @@ class Terms(Schema):
     splittable: Flag = True
     """If false, the periods used are consecutive."""
     earliest_start: Start | None = None
-    """A period number or a date."""
+    """A period number or a date. A period counts only if its working time starts no earlier."""
     at: At | None = None
     """When the RFQ arrives. The default is now, or on an undated calendar the first arrival of period 1."""
 

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from app.shared import dates
 from app.shared.dates import Day
-from app.shared.schema import Flag, Ordinal, Schema, nearest
+from app.shared.schema import Flag, Name, Ordinal, Schema, nearest
 from solvers.acceptance.problem import MAX_PERIODS
 from solvers.common.checks import require, within_limit
 
@@ -41,7 +41,8 @@ def _public_holidays(region: str, year: int | None = None) -> holidays.HolidayBa
 
 def _known_region(region: str) -> str:
     try:
-        if not re.fullmatch(r"[A-Z]{2,3}(-[\w ]{1,30})?", region):
+        # Any other name might be one of the library's own, such as JAN.
+        if not re.fullmatch(r"[A-Z]{2}(-.+)?", region):
             raise NotImplementedError
         _public_holidays(region)
     except NotImplementedError:
@@ -62,7 +63,7 @@ class Calendar(Schema):
     working_days: list[Weekday] = Field(default=list(WEEKDAYS[:5]), min_length=1, max_length=7)
     working_hours: list[ClockTime] = Field(default=["08:00", "16:00"], min_length=2, max_length=2)
     """Opening and closing time. A closing time at or before the opening time falls on the next day."""
-    holidays: Annotated[str, AfterValidator(_known_region)] | None = None
+    holidays: Annotated[Name, AfterValidator(_known_region)] | None = None
     """A country or region whose public holidays are closed, such as `DE-BY`."""
     closed: list[Day] = Field(default=[], max_length=2000)
 
@@ -114,6 +115,7 @@ class Timetable:
         )
         if self._closing <= self._opening:
             self._closing += DAY
+        self._overnight = self._closing > DAY
         self._periods: dict[int, Period] = {}
         self._closed_days: dict[int, set[date]] = {}
 
@@ -132,7 +134,13 @@ class Timetable:
         return (day.year - self.start.year) * 12 + day.month - self.start.month + 1
 
     def number_at(self, instant: float) -> int:
-        return self.number_on(self.day_at(instant))
+        number = self.number_on(self.day_at(instant))
+        return number - (self._overnight and number > 1 and instant < self.ends_at(number - 1))
+
+    def ends_at(self, number: int) -> float:
+        """At midnight, or later if its last shift runs past that."""
+        period = self.period(number)
+        return max(self._clock(period.ends_on, DAY), period.closes if period.shifts else 0)
 
     def instant(self, text: str) -> float:
         """A bare date is read as the start of that day."""

@@ -60,11 +60,13 @@ class Ledger:
         self.nbytes = table.nbytes + 40 * len(horizon.regular)
 
     @classmethod
-    def read(cls, connection: sa.Connection, resource_id: str, horizon: Horizon) -> "Ledger":
+    def read(cls, connection: sa.Connection, resource_id: str, horizon: Horizon, without: str = "") -> "Ledger":
+        """`without` names an order to leave out."""
         times = promises.c.promised_at, promises.c.expires_at, promises.c.lapses_at
         query = (
             sa.select(promises.c.period, sa.func.sum(promises.c.amount), *times)
             .where(promises.c.resource_id == resource_id, promises.c.period.between(horizon.first, horizon.last))
+            .where(promises.c.order_id != without)
             .group_by(promises.c.period, *times)
         )
         return cls(connection.execute(query).all(), horizon)

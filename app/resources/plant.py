@@ -97,7 +97,7 @@ class Plant:
         """When the horizon next moves."""
         if not (self.timetable and self.resource.calendar.rolling):
             return None
-        return self.timetable.instant(self.timetable.period(self.first_period(now) + 1).starts_on.isoformat())
+        return self.timetable.ends_at(self.first_period(now))
 
     def horizon(self, now: float) -> Horizon:
         first, horizon = self.first_period(now), self._horizon
@@ -162,7 +162,7 @@ class Plant:
             interest_rate=resource.interest_rate,
             max_lead_time=resource.max_lead_time,
             method=resource.method,
-            perishing=self.timetable is not None,
+            perishing=self.timetable is not None and resource.method != "exact",
         )
 
 

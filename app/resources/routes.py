@@ -14,7 +14,8 @@ from app.resources.store import resources
 from app.resources.views import StoredResource
 from app.shared.answers import Limit, Page, page, respond
 from app.shared.examples import example
-from app.shared.routing import ID_PATTERN, Call, make_router, operation
+from app.shared.routing import Call, make_router, operation
+from app.shared.schema import ID_PATTERN
 
 ResourceId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo"])]
 RESOURCE = "/v1/resources/{resource_id}"

@@ -95,7 +95,7 @@ def _decide(services: Services, season: Stored, request: AdmissionRequest) -> Ad
 
 def _values(services: Services, season: Stored) -> tuple[SeasonValues, list[str]]:
     """The values in use, and the prospects to come that they know of: stale ones lack the newcomers."""
-    values = season.policy and services.cache.fetch(season.policy.key, SeasonValues.from_bytes)
+    values = services.cache.fetch(season.policy.key, SeasonValues.from_bytes) if season.policy else None
     if values is None:
         services.cache.missed.add(season.subject)
         raise unavailable("no_policy", f"The season is being solved; GET /v1/seasons/{season.id} shows how far.")
@@ -109,5 +109,5 @@ def policy(services: Services, season_id: str) -> dict[str, Any]:
     assert season.policy
     booked = math.fsum(commit.offered_margin for commit in season.accepted)
     expected, probability = values.outlook(waiting, season.free)
-    outlook = Outlook(season.free, booked, booked + expected, probability)
+    outlook = Outlook(season.free, booked, booked + expected, probability, values.method)
     return season.policy.summary | {"outlook": outlook, "version": season.policy.version, "stale": not season.is_fresh}

@@ -19,7 +19,8 @@ from app.seasons.store import seasons
 from app.shared import metrics
 from app.shared.answers import Limit, Page, page, respond
 from app.shared.examples import example
-from app.shared.routing import ID_PATTERN, Call, make_router, operation
+from app.shared.routing import Call, make_router, operation
+from app.shared.schema import ID_PATTERN
 
 SeasonId = Annotated[str, Path(pattern=ID_PATTERN, examples=["spring"])]
 IdempotencyKey = Annotated[

@@ -75,6 +75,8 @@ class Outlook:
     expected_margin: float
     """Booked, plus what is still expected."""
     target_probability: float | None
+    method: Method
+    """May differ from the season's after a revised forecast."""
 
 
 @dataclass(frozen=True)

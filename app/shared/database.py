@@ -1,12 +1,14 @@
 """The SQL database, which holds the only truth: SQLite by default, PostgreSQL by URL."""
 
+import asyncio
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import sqlalchemy as sa
 from pydantic_core import from_json, to_json
@@ -15,6 +17,8 @@ from starlette.concurrency import run_in_threadpool
 from solvers.common.errors import InvalidInput
 
 LOCK_SECONDS = 30
+
+Result = TypeVar("Result")
 
 metadata = sa.MetaData()
 # SQLite numbers only a plain INTEGER key by itself.
@@ -55,6 +59,7 @@ class Database:
             raise InvalidInput("ORDERWORTH_DATABASE_URL", "must start with postgresql:// or sqlite:///")
         # Threads queue here in turn; left to SQLite, they would sleep and poll.
         self._one_writer: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
         self._peeker: sqlite3.Connection | None = None
 
     def _connect_sqlite(self) -> sqlite3.Connection:
@@ -81,6 +86,11 @@ class Database:
             elif subject:
                 lock(connection, subject)
             yield connection
+
+    async def in_turn(self, subject: str, writer: Callable[[], Result]) -> Result:
+        """Run `writer` in a thread. Those behind it wait here, where they hold no thread or connection from readers."""
+        async with self._turns.setdefault("" if self.is_sqlite else subject, asyncio.Lock()):
+            return await run_in_threadpool(writer)
 
     async def peek(self, query: str, **values: Any) -> tuple[Any, ...] | None:
         """One row by its key, for the hot paths. A WAL reader waits for nobody, so SQLite needs no thread."""

@@ -11,10 +11,15 @@ from pydantic import ValidationError
 from starlette.responses import Response
 
 from app.shared import logs
+from app.shared.schema import ID_PATTERN, NAME_PATTERN
 from solvers.common.errors import InvalidInput, TooLarge
 
 MEDIA_TYPE = "application/problem+json"
 MAX_FAULTS = 20
+_PATTERNS = {
+    NAME_PATTERN: "must not be empty or hold a control character",
+    ID_PATTERN: "must be up to 64 letters, digits, '.', '_' or '-', starting with a letter or digit",
+}
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,8 @@ def fault(error: Mapping[str, Any]) -> Fault:
         return Fault(field, "is required")
     if error["type"] in ("model_type", "model_attributes_type"):
         return Fault(field, f"must be a JSON object, got {_shown(error['input'])}")
+    if error["type"] == "string_pattern_mismatch" and error["ctx"]["pattern"] in _PATTERNS:
+        return Fault(field, f"{_PATTERNS[error['ctx']['pattern']]}, got {_shown(error['input'])}")
     if error["type"] == "too_long":
         return Fault(field, f"has more entries than the limit of {error['ctx']['max_length']:,}")
     if error["type"] == "greater_than_equal" and 0 < error["ctx"]["ge"] < 1 and error["input"] <= 0:

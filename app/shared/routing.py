@@ -15,8 +15,6 @@ from app.shared.schema import nearest
 from app.shared.services import Services
 from solvers.common.errors import InvalidInput
 
-ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
-
 
 @dataclass(frozen=True)
 class Context:

@@ -20,6 +20,7 @@ from solvers.common.errors import InvalidInput
 
 LARGEST = 1e12
 MAX_LIST = 10_000
+ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 NAME_PATTERN = r"^[^\x00-\x1f\x7f]+$"
 
 
@@ -67,7 +68,7 @@ class Schema(BaseModel):
             known = [field.alias or name for name, field in cls.__pydantic_fields__.items()]
             for name in data:
                 if name not in known:
-                    raise InvalidInput(str(name)[:100], f"is not a known field; {nearest(str(name), known)}")
+                    raise InvalidInput(printable(name), f"is not a known field; {nearest(str(name), known)}")
         return data
 
     def build(self) -> Any:
@@ -99,6 +100,11 @@ def built(field: str, value: Any) -> Any:
         return value
     except InvalidInput as error:
         raise error.within(field) from None
+
+
+def printable(text: object) -> str:
+    """JSON can carry half of a surrogate pair, which cannot be written out again."""
+    return str(text)[:100].encode(errors="replace").decode()
 
 
 def nearest(name: str, known: list[str]) -> str:

@@ -6,6 +6,7 @@ import tempfile
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from solvers.common.checks import positive, require
 from solvers.common.errors import InvalidInput
@@ -34,6 +35,11 @@ class Settings:
         schemes = ("redis://", "rediss://", "unix://")
         known = not self.redis_url or self.redis_url.startswith(schemes)
         require(known, PREFIX + "REDIS_URL", f"must start with one of {', '.join(schemes)}")
+        for name in ("database_url", "redis_url"):
+            try:
+                _ = urlsplit(getattr(self, name)).port
+            except ValueError:
+                raise InvalidInput(PREFIX + name.upper(), "is not a URL with a valid host and port") from None
 
     @classmethod
     def from_environment(cls) -> "Settings":
@@ -44,7 +50,9 @@ class Settings:
                 try:
                     values[field.name] = field.type(text)  # type: ignore[operator]
                 except ValueError:
-                    raise InvalidInput(name, f"must be a number, got {text!r}") from None
+                    raise InvalidInput(
+                        name, f"must be a {'whole ' * (field.type is int)}number, got {text!r}"
+                    ) from None
         return cls(**values)
 
     @property

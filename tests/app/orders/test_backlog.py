@@ -1,6 +1,6 @@
 import pytest
 
-from tests.app.shops import dated, ok, refused
+from tests.app.shops import FORECAST, dated, ok, refused
 
 FILE = "Order;Due Date;Hours\nlater;04.03.2099;12,5\nsooner;02.03.2099;9\nTotal;;21,5\n"
 
@@ -45,3 +45,11 @@ def test_a_row_that_cannot_be_booked_stops_the_import(shop, row):
 def test_an_id_on_the_book_with_other_terms_stops_the_import(shop):
     ok(send(shop, FILE))
     refused(send(shop, FILE.replace(";9", ";3")), 409, "line 3")
+
+
+def test_finished_orders_are_not_booked(shop):
+    answer = ok(send(shop, "Order;Due Date;Hours;Status\na;04.03.2099;3;Open\nb;04.03.2099;5;Shipped\n"))
+    assert (answer["booked"], [row["line"] for row in answer["skipped"]], answer["warnings"]) == (1, [3], [])
+    assert (
+        ok(shop.send("PUT", "/forecast", FORECAST)) and ok(shop.send("PATCH", "/orders/a", {"workload": 2}))["amended"]
+    )

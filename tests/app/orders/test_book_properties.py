@@ -60,6 +60,7 @@ class Book(RuleBasedStateMachine):
     def decide(self, method, name, path, body):
         before = {row["period"]: row for row in self.shop.get("/load")["periods"]}
         had = hours_by_period(self.orders[name]) if name in self.orders else Counter()
+        was_held = name in self.orders and self.orders[name]["status"] == "held"
         answer = self.shop.send(method, f"/orders/{name}{path}", body)
         if answer.status_code == 409:
             return
@@ -69,6 +70,8 @@ class Book(RuleBasedStateMachine):
             assert added <= before[period]["free"]
             assert before[period]["booked"] + added <= before[period]["regular"] + before[period]["overtime"]
             assert period <= order["due_period"]
+        if path == "/confirm" and was_held:
+            assert hours_by_period(order).keys() <= before.keys()
 
     @rule(
         workload=WORKLOADS,

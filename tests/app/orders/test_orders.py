@@ -1,5 +1,6 @@
 import csv
 import io
+from datetime import date, timedelta
 from urllib.parse import quote
 
 import pytest
@@ -87,6 +88,66 @@ def test_an_amendment_keeps_the_work_done_and_the_deadline(make_shop):
     assert shrunk["code"] == "work_done"
     plan = ok(shop.send("PATCH", "/orders/a", {"workload": 20, "at": "2027-03-03"}))["plan"]
     assert [row["regular"] for row in plan["allocation"]] == shop.load()[:3] == [8, 8, 4]
+
+
+def test_slipped_work_is_planned_again(make_shop):
+    shop, later = make_shop(undated()), {"lead_time": 3, "at": {"period": 2}}
+    shop.order("a", **FULL_PERIOD)
+    refused(shop.send("PATCH", "/orders/a", later | {"done": 11}), 422, "done")
+    plan = ok(shop.send("PATCH", "/orders/a", later | {"done": 4}))["plan"]
+    assert (plan["allocation"][0]["regular"], shop.load()[0], sum(shop.load())) == (4, 4, 10)
+    ok(shop.send("PATCH", "/orders/a", {"price": 9001}))
+    assert shop.load()[0] == 4
+
+
+def test_an_amendment_never_puts_work_into_the_real_past(make_shop):
+    start = date.today() - timedelta(21)
+    shop = make_shop(dated("week", 8, 40, {"start": str(start)}))
+    shop.order("a", workload=10, lead_time=8, at=str(start), hold_for="P60D")
+    plan = ok(shop.send("PATCH", "/orders/a", {"workload": 100}))["plan"]
+    assert plan["allocation"][0]["ends_on"] >= str(date.today())
+
+
+def test_an_amendment_does_not_break_a_run_under_way(make_shop):
+    shop, longer = make_shop(undated(periods=5)), {"workload": 15, "lead_time": 4, "at": {"period": 2}}
+    shop.order("run", **FULL_PERIOD, splittable=False)
+    shop.order("next", workload=10, lead_time=2)
+    assert refused(shop.send("PATCH", "/orders/run", longer), 409)["code"] == "run_broken"
+    ok(shop.send("DELETE", "/orders/next"))
+    periods = [row["period"] for row in ok(shop.send("PATCH", "/orders/run", longer))["plan"]["allocation"]]
+    assert periods == list(range(1, len(periods) + 1))
+
+
+@pytest.mark.parametrize(
+    ("due_date", "at", "load"),
+    [
+        ("2027-03-05", "2027-03-02", [32, 0]),
+        ("2027-03-05", "2027-03-03", [0, 0]),
+        ("2027-03-12", "2027-03-08", [0, 32]),
+        ("2027-03-12", "2027-03-10", [0, 0]),
+    ],
+)
+def test_a_hold_is_confirmed_only_into_time_that_is_still_there(make_shop, due_date, at, load):
+    shop = make_shop(dated("week", 2, 40))
+    shop.order("a", workload=32, due_date=due_date, at=MONDAY, hold_for="P14D")
+    assert ok(shop.send("POST", "/orders/a/confirm", {"at": at}))["status"] == ("booked" if any(load) else "declined")
+    assert shop.load() == load
+    assert not any(load) or shop.quote(workload=1, lead_time=1, at=at)["available"] == (8 if load[1] else 0)
+
+
+def test_a_working_day_added_after_the_due_date_puts_the_order_at_risk(make_shop):
+    shop = make_shop(dated("week", 2, 40))
+    shop.order("a", workload=40, due_date="2027-03-05", at=MONDAY)
+    ok(shop.send("PUT", "", dated("week", 2, 40, {"working_days": ["mon", "tue", "wed", "thu", "fri", "sat"]})))
+    assert [(order["id"], order["late"]) for order in shop.get("/load")["at_risk"]] == [("a", True)]
+
+
+def test_a_reason_can_be_added_to_a_cancellation(make_shop):
+    shop = make_shop(undated())
+    shop.order("a", **FULL_PERIOD)
+    ok(shop.send("DELETE", "/orders/a"))
+    lost = ok(shop.send("POST", "/orders/a/cancel", {"reason": "lost"}))
+    assert lost["reason"] == "lost" and ok(shop.send("DELETE", "/orders/a")) == lost
 
 
 def test_an_amended_hold_stays_a_hold(make_shop):

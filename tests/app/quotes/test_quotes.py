@@ -91,6 +91,13 @@ def test_only_working_time_between_now_and_the_due_date_counts(make_shop, due_da
     assert make_shop(dated("week", 4, 40)).quote(workload=1, due_date=due_date, at=at)["available"] == available
 
 
+def test_a_dated_calendar_is_solved_exactly_only_on_request(make_shop):
+    shop = make_shop(dated(periods=3, regular=4))
+    assert shop.get("/policy")["method"] == "approximate"
+    ok(shop.send("PUT", "", dated(periods=3, regular=4, method="exact")))
+    assert shop.quote(workload=2, lead_time=2, at=MONDAY)["policy"]["method"] == "exact"
+
+
 def test_work_starts_no_earlier_than_its_material_arrives(make_shop):
     quote = make_shop(dated()).quote(workload=9, due_date="2027-03-08", earliest_start="2027-03-05", at=MONDAY)
     assert [row["starts_on"] for row in quote["plan"]["allocation"]] == ["2027-03-05", "2027-03-08"]

@@ -59,7 +59,10 @@ def test_a_day_with_a_clock_change_keeps_its_capacity():
 
 
 def test_a_night_shift_finishes_on_the_next_day():
-    assert plant("day", 3, 8, {"working_hours": ["22:00", "06:00"]}).finish_date(1) == date(2027, 3, 2)
+    shop = plant("day", 3, 8, {"working_hours": ["22:00", "06:00"], "rolling": True})
+    dawn = instant("2027-03-02T06:00+01:00")
+    assert shop.finish_date(1) == date(2027, 3, 2)
+    assert (shop.first_period(dawn - 1), shop.first_period(dawn), shop.rolls_at(dawn - 3600)) == (1, 2, dawn)
 
 
 def test_a_rolling_horizon_moves_at_midnight_at_the_plant():

@@ -38,6 +38,8 @@ def test_what_get_returns_can_be_put_back_and_changes_nothing(make_shop):
         (with_type(workload={"kind": "triangle"}), "forecast.order_types.0.workload"),
         (with_type(workload={"kind": "uniform", "low": 5}), "forecast.order_types.0.workload.high"),
         ({"method": "exact", "calendar": {"periods": 26}, "capacity": {"regular": 80}}, "method"),
+        (dated(calendar={"holidays": "JAN"}), "calendar.holidays"),
+        ({"\ud800": 1}, "?"),
         ({"name": "a\x00b"}, "name"),
         ({"name": "\ud800"}, "name"),
     ],
@@ -83,11 +85,12 @@ def test_deleting_open_orders_needs_force(make_shop):
 
 
 def test_quotes_go_on_marked_stale_while_a_change_is_solved_and_after_it_is_cancelled(make_shop, client):
-    shop = make_shop(undated(step=0.25))
+    shop = make_shop(undated(step=0.25, max_lead_time=1))
     started = shop.send("PUT", "", slow_shop(6.01), headers=ASYNC)
     ok(started, 202)
     quote = shop.quote(workload=96, lead_time=1)
     assert (quote["policy"]["stale"], quote["available"]) == (True, 96)
+    assert shop.quote(workload=192, lead_time=2)["decision"] == "offer"
     assert ok(client.delete(started.headers["location"]))["status"] == "cancelled"
     assert (shop.get()["policy"]["status"], shop.get()["policy"]["version"]) == ("cancelled", 1)
     assert shop.quote(workload=1, lead_time=1)["policy"]["stale"]

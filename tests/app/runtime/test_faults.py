@@ -105,7 +105,7 @@ def test_a_failed_solve_leaves_the_last_policy_and_shows_its_error(fragile, redi
         "ACL SETUSER default resetkeys %R~* ~orderworth.* ~_kombu* ~unacked* ~orderworth:[iw]*"
     )
     try:
-        assert refused(shop.send("PUT", "/capacity", {"regular": 14}), 500)["code"] == "solve_failed"
+        assert ok(shop.send("PUT", "/capacity", {"regular": 14}), 200)["policy"]["status"] == "failed"
     finally:
         redis_server.client.execute_command("ACL SETUSER default resetkeys ~*")
     assert shop.quote(**RFQ)["policy"] == before["policy"] | {"stale": True, "method": "approximate"}

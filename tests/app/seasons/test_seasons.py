@@ -37,7 +37,7 @@ def test_a_commit_moves_the_outlook_and_a_retry_is_safe(client, path, admit):
     refused(admit("b", 7, commit=True), 409)
     refused(admit("b", 6, key, commit=True), 409)
     outlook = {"remaining_capacity": 3, "booked_margin": 21, "expected_margin": 21, "target_probability": None}
-    assert ok(client.get(f"{path}/policy"))["outlook"] == outlook
+    assert ok(client.get(f"{path}/policy"))["outlook"] == outlook | {"method": "exact"}
 
 
 def test_revising_the_forecast_keeps_the_commits(client, path, admit):
