@@ -147,7 +147,7 @@ class Shop:
         if self.method == "exact":
             require(self.forecast.arrivals.dispersion == 1, "method", "bursty arrivals need auto or approximate")
             require(
-                not self.perishing, "method", "time that perishes, as on dated calendars, needs auto or approximate"
+                not self.perishing, "method", "time that perishes needs auto or approximate"
             )
             if not self.table_size.possible:
                 raise TooLarge(
