@@ -1,0 +1,125 @@
+"""The commands in the manual run, and give the answers shown. Each page gets a service of its own."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from app import api, migrations
+from app.jobs.runner import run_next
+from app.resources import changes
+from app.resources.schema import Resource
+from app.shared.access import LOCAL
+from app.shared.routing import Context
+from app.shared.services import Services
+from app.shared.settings import Settings
+from app.worker import HANDLERS
+from tests.app.shops import ROOT, example
+from tests.conftest import require_tool
+from tests.servers import in_this_process
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# The demo rolls with the clock, so the manual's answers are those of this moment.
+THEN = datetime.fromisoformat("2027-01-04T09:00+01:00").timestamp()
+NUMBER = re.compile(r"\d[\d,]*\.\d+")
+# Fitted curves differ a little from one processor to another.
+FITTED = 0.02
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    chosen = [page for page in PAGES if language in dict(blocks(page))]
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@contextmanager
+def service_back_then(folder, redis_url):
+    services, stopping = Services(Settings(folder, redis_url=redis_url), lambda: THEN), threading.Event()
+    migrations.upgrade(services.database)
+    changes.replace(Context(services, LOCAL), "demo", Resource.model_validate(example("machine-shop")))
+    run_next(services, "policies", HANDLERS)
+
+    def work():
+        while not stopping.wait(0.02):
+            for queue in ("policies", "models"):
+                run_next(services, queue, HANDLERS)
+
+    worker = threading.Thread(target=work)
+    worker.start()
+    try:
+        with in_this_process(api.create(services)) as address:
+            yield address
+    finally:
+        stopping.set()
+        worker.join()
+
+
+def assert_shows(shown, real, slack, path="answer"):
+    """`shown` may leave out fields, cut lists short and round numbers."""
+    if isinstance(shown, dict):
+        assert shown.keys() <= real.keys(), (path, real)
+        for name, value in shown.items():
+            assert_shows(value, real[name], slack, f"{path}.{name}")
+    elif isinstance(shown, list):
+        assert len(shown) <= len(real) and bool(shown) == bool(real), (path, real)
+        for index, value in enumerate(shown):
+            assert_shows(value, real[index], slack, f"{path}.{index}")
+    elif isinstance(shown, Decimal):
+        half_a_digit = 0.51 * 10 ** shown.as_tuple().exponent
+        assert real == pytest.approx(float(shown), abs=half_a_digit, rel=slack), path
+    elif isinstance(shown, str) and isinstance(real, str):
+        assert NUMBER.sub("#", shown) == NUMBER.sub("#", real), path
+        for written, found in zip(NUMBER.findall(shown), NUMBER.findall(real), strict=True):
+            assert_shows(Decimal(written.replace(",", "")), float(found.replace(",", "")), slack, path)
+    else:
+        assert shown == real, path
+
+
+@pages_with("sh")
+def test_commands_give_the_answers_shown(page, tmp_path, redis_server):
+    require_tool(shutil.which("curl"), "curl")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    found = blocks(page)
+    with service_back_then(tmp_path / "data", redis_server.url) as address:
+        for (language, text), (next_language, answer) in zip(found, [*found[1:], ("", "")], strict=True):
+            if language != "sh":
+                continue
+            command = text.replace("localhost:8000", address).replace("curl ", "curl --noproxy '*' -H Prefer:wait=120 ")
+            done = subprocess.run(["sh", "-ec", command], cwd=tmp_path, env=environment, capture_output=True, text=True)
+            assert done.returncode == 0, (text, done.stderr)
+            if next_language == "json":
+                slack = FITTED if re.search("resources/demo|approximate", text + done.stdout) else 1e-9
+                assert_shows(json.loads(answer, parse_float=Decimal, parse_int=Decimal), json.loads(done.stdout), slack)
+            else:
+                assert '"type": "about:blank"' not in done.stdout, text
+
+
+@pages_with("python")
+def test_python_examples_run(page, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(text for language, text in blocks(page) if language == "python"), {})
+    assert capsys.readouterr().out
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], page
