@@ -37,7 +37,7 @@ function atRiskCard(shop, orders, onChanged) {
     text("Due", (order) => shop.when(order.due_date, order.due_period)),
     text("", (order) => orderActions(shop, order, outlet, onChanged)),
   ];
-  const cause = "Capacity no longer covers all that is promised. These orders are affected, latest booked first.";
+  const cause = "These orders lack the capacity promised to them, or end after their due date. Latest booked first.";
   const advice = notice("bad", cause, link("Add capacity", "#/shop/capacity"));
   return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
 }
