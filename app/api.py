@@ -19,8 +19,8 @@ from app.resources.routes import router as resources
 from app.seasons.routes import router as seasons
 from app.shared.services import Services
 
-# Matched in this order, so the quote comes first.
-ROUTERS = (quotes, orders, resources, history, seasons, models, jobs, events, health.router, health.open_router)
+# Matched in this order, so what is called most comes first.
+ROUTERS = (health.open_router, quotes, orders, resources, history, seasons, models, jobs, events, health.router)
 
 
 def describe() -> FastAPI:
