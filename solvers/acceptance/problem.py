@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from solvers.acceptance.sizing import TableSize, table_size, window_sums
-from solvers.common.checks import PerPeriod, in_range, per_period, require, within_limit
+from solvers.common.checks import PerPeriod, in_range, one_of, per_period, require, within_limit
 from solvers.common.distributions import Distribution, Uncertain
 from solvers.common.errors import TooLarge
 from solvers.common.kernels import Floats, Ints
@@ -80,7 +80,7 @@ class Arrivals:
     """Variance over mean of a period's Poisson count. Above 1, orders come in bursts."""
 
     def __post_init__(self) -> None:
-        require(self.kind in ("fixed", "poisson"), "kind", f"must be fixed or poisson, got {self.kind!r}")
+        one_of("kind", self.kind, ("fixed", "poisson"))
         counts = per_period("per_period", self.per_period, np.size(self.per_period))
         within_limit("per_period", counts.max(initial=0), MAX_ARRIVALS_PER_PERIOD, "arrivals a period")
         per_period("probability", self.probability, np.size(self.probability), 0, 1)
@@ -142,13 +142,10 @@ class Shop:
             in_range("max_lead_time", self.max_lead_time, 1)
         advice = "use fewer or longer periods, or a shorter max_lead_time"
         within_limit("forecast", self.search_work, MAX_SEARCH_WORK, "periods of lead time over all arrivals", advice)
-        methods = ("auto", "exact", "approximate")
-        require(self.method in methods, "method", f"must be auto, exact or approximate, got {self.method!r}")
+        one_of("method", self.method, ("auto", "exact", "approximate"))
         if self.method == "exact":
             require(self.forecast.arrivals.dispersion == 1, "method", "bursty arrivals need auto or approximate")
-            require(
-                not self.perishing, "method", "time that perishes needs auto or approximate"
-            )
+            require(not self.perishing, "method", "time that perishes needs auto or approximate")
             if not self.table_size.possible:
                 raise TooLarge(
                     "method",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solvers.common.checks import in_range, require, unique_ids, within_limit
+from solvers.common.checks import in_range, unique_ids, whole_number, within_limit
 from solvers.common.distributions import MAX_WHOLE_VALUES, Discrete, Distribution, Uncertain, as_distribution
 
 MAX_PROSPECTS = 500
@@ -46,8 +46,7 @@ class Season:
     target: Target | None = None
 
     def __post_init__(self) -> None:
-        in_range("capacity", self.capacity)
-        require(self.capacity == int(self.capacity), "capacity", f"must be a whole number, got {self.capacity:g}")
+        whole_number("capacity", self.capacity)
         within_limit("capacity", self.capacity, MAX_CAPACITY, "units", "count in larger units")
         within_limit("prospects", len(self.prospects), MAX_PROSPECTS, "prospects", "pool the smallest accounts")
         unique_ids("prospects", (prospect.id for prospect in self.prospects))

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.assignment.problem import AssignmentProblem
 from solvers.common.kernels import Floats, Ints, kernel
-from solvers.common.proof import TARGET_GAP
+from solvers.common.proof import target_slack
 
 
 class Network(NamedTuple):
@@ -108,7 +108,7 @@ class Incumbent:
 
     @property
     def slack(self) -> float:
-        return TARGET_GAP * max(abs(self.profit), 1.0)
+        return target_slack(self.profit)
 
     def meets(self, bound: float) -> bool:
         return bound <= self.profit + self.slack

@@ -23,7 +23,7 @@ from solvers.assignment.relaxation import better_fees, plain_fees
 from solvers.assignment.subsets import best_by_subsets, subset_work
 from solvers.common.distributions import Normal
 from solvers.common.formulation import ticker
-from solvers.common.proof import method_for, profit_gap
+from solvers.common.proof import is_proved, method_for, profit_gap, reported_bound
 from solvers.common.watch import Watch
 
 KNAPSACK_EFFORTS = (1e6, 1e7, 5e7)
@@ -104,7 +104,7 @@ def _search(network: Network, best: Incumbent, watch: Watch) -> float:
 def _answer(
     problem: AssignmentProblem, network: Network, best: Incumbent, bound: float, greedy: GreedyAssignment
 ) -> AssignmentAnswer:
-    bound = float(bound) if profit_gap(best.profit, bound) > 1e-11 else best.profit
+    bound = reported_bound(best.profit, bound)
     gap = profit_gap(best.profit, bound)
     names = [*(facility.id for facility in problem.facilities), None]
     demands = [AssignedDemand(demand.id, names[site]) for demand, site in zip(problem.demands, best.sites, strict=True)]
@@ -115,10 +115,22 @@ def _answer(
         facilities.append(
             FacilityLoad(facility.id, load[1], math.sqrt(load[2]), overflow(*load), overflow_probability(*load))
         )
+    return AssignmentAnswer(
+        method=method_for(gap),
+        expected_profit=best.profit,
+        bound=bound,
+        gap=gap,
+        demands=demands,
+        facilities=facilities,
+        greedy=greedy,
+        explanation=_explanation(demands, best.profit, bound),
+    )
+
+
+def _explanation(demands: list[AssignedDemand], profit: float, bound: float) -> str:
     served = sum(demand.facility is not None for demand in demands)
-    text = f"Serve {served} of {len(demands)} demands, for an expected profit of {best.profit:,.2f}"
-    text += "." if method_for(gap) == "exact" else f"; this is not proved best, but none is above {bound:,.2f}."
-    return AssignmentAnswer(method_for(gap), best.profit, bound, gap, demands, facilities, greedy, text)
+    text = f"Serve {served} of {len(demands)} demands, for an expected profit of {profit:,.2f}"
+    return text + ("." if is_proved(profit, bound) else f"; this is not proved best, but none is above {bound:,.2f}.")
 
 
 def warm_up() -> None:

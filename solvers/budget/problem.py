@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
-from solvers.common.checks import in_range, positive, require, within_limit
+from solvers.common.checks import in_range, one_of, positive, require, within_limit
 from solvers.common.distributions import Discrete, Poisson, Uncertain, as_distribution
 from solvers.common.whole_demand import WholeDemand
 
@@ -53,9 +53,7 @@ class BudgetProblem:
         for field in ("budget", "permanent_cost", "shortage_cost", "surplus_reward"):
             in_range(field, getattr(self, field))
         positive("contingent_cost", self.contingent_cost)
-        forms = get_args(ShortagePenalty)
-        wanted = f"must be one of {', '.join(forms)}, got {self.shortage_penalty!r}"
-        require(self.shortage_penalty in forms, "shortage_penalty", wanted)
+        one_of("shortage_penalty", self.shortage_penalty, get_args(ShortagePenalty))
         if self.deficit_cost is not None:
             in_range("deficit_cost", self.deficit_cost)
             wanted = f"must not exceed deficit_cost ({self.deficit_cost:g}), got {self.surplus_reward:g}"
@@ -144,4 +142,4 @@ def _whole(field: str, demand: Uncertain) -> WholeDemand:
     within_limit(field, most, 1e12, "units in one period", _ADVICE)
     if not isinstance(distribution, Discrete):
         within_limit(field, most - least + 1, MAX_DEMAND_VALUES, "possible values", _ADVICE)
-    return WholeDemand(*distribution.whole_units())
+    return WholeDemand.of(distribution)

@@ -16,7 +16,7 @@ from solvers.budget.problem import BudgetProblem
 from solvers.budget.quadratic import QuadraticRule
 from solvers.common.distributions import TAIL, as_distribution
 from solvers.common.level_search import FoundLevel, convex_minimum, tie_margin, uneven_minimum
-from solvers.common.proof import method_for
+from solvers.common.proof import cost_gap, method_for
 from solvers.common.watch import Watch
 from solvers.common.whole_demand import WholeDemand
 
@@ -41,7 +41,7 @@ def solve(problem: BudgetProblem, watch: Watch | None = None) -> BudgetAnswer:
     plan = _whole_plan(problem, watch) if problem.whole_units else _fractional_plan(problem, watch)
     cost = plan.year.expected_cost
     bound = cost if plan.bound is None else min(max(plan.bound, -problem.surplus_reward * problem.budget), cost)
-    gap = (cost - bound) / max(1.0, abs(cost))
+    gap = cost_gap(cost, bound)
     watch.report(1)
     return BudgetAnswer(
         **vars(plan.year),

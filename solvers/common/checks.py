@@ -28,6 +28,15 @@ def positive(field: str, value: float) -> None:
     require(math.isfinite(value) and value > 0, field, f"must be above 0, got {value:g}")
 
 
+def whole_number(field: str, value: float, low: float = 0, high: float = math.inf) -> None:
+    in_range(field, value, low, high)
+    require(value == int(value), field, f"must be a whole number, got {value:g}")
+
+
+def one_of(field: str, value: str, known: Sequence[str]) -> None:
+    require(value in known, field, f"must be one of {', '.join(known)}, got {value!r}")
+
+
 def within_limit(field: str, size: float, limit: float, what: str, advice: str = "") -> None:
     """Refuse a `size` past its `limit`; `what` says what is counted, such as "orders"."""
     if not size <= limit:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, special
 
+from solvers.common.distributions import Uncertain, as_distribution
 from solvers.common.kernels import Floats, Ints
 
 NEGLIGIBLE = 1e-15
@@ -16,6 +17,10 @@ class WholeDemand:
     values: Ints
     """Distinct and rising."""
     probabilities: Floats
+
+    @classmethod
+    def of(cls, demand: Uncertain) -> "WholeDemand":
+        return cls(*as_distribution(demand).whole_units())
 
     @property
     def least(self) -> int:
@@ -35,10 +40,6 @@ class WholeDemand:
 
     def quantile(self, shares: Floats) -> Ints:
         return self.values[np.searchsorted(np.cumsum(self.probabilities)[:-1], shares)]
-
-    def dense(self) -> Floats:
-        """The probability of every value from `least` to `most`."""
-        return tally(self.values - self.least, self.probabilities)
 
     def above(self, level: int) -> "WholeDemand":
         """The part of demand that exceeds `level`."""

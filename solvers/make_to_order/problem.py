@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias, get_args
 
-from solvers.common.checks import in_range, require, within_limit
+from solvers.common.checks import in_range, one_of, require, within_limit
 
 MAX_WORKLOAD = 1_000
 MAX_CAPACITY = 200
@@ -16,11 +16,10 @@ MAX_STATE_STEPS = 1_000_000_000
 
 _SMALLEST, _LARGEST = 1e-12, 1e12
 _COSTS = ("permanent", "contingent", "hiring", "firing", "lost_sale", "wip", "earliness", "tardiness")
-_CHOICES = {
-    "processing": ("joint", "one_to_one"),
-    "contingent_billing": ("per_worker", "whole_crew"),
-    "throughput_model": ("exact", "gamma"),
-}
+
+Processing: TypeAlias = Literal["joint", "one_to_one"]
+ContingentBilling: TypeAlias = Literal["per_worker", "whole_crew"]
+ThroughputModel: TypeAlias = Literal["exact", "gamma"]
 
 
 @dataclass(frozen=True)
@@ -66,10 +65,10 @@ class MakeToOrderProblem:
     earliness_cost: float = 0
     tardiness_cost: float = 0
     contingent_productivity: float = 1
-    processing: Literal["joint", "one_to_one"] = "joint"
-    contingent_billing: Literal["per_worker", "whole_crew"] = "per_worker"
+    processing: Processing = "joint"
+    contingent_billing: ContingentBilling = "per_worker"
     overtime: MakeToOrderOvertime | None = None
-    throughput_model: Literal["exact", "gamma"] = "exact"
+    throughput_model: ThroughputModel = "exact"
     policy: MakeToOrderPolicy | None = None
     actual_arrival_rate: float | None = None
 
@@ -115,11 +114,13 @@ class MakeToOrderProblem:
         in_range("max_capacity", self.max_capacity, 1)
         in_range("min_permanent", self.min_permanent, 0, self.max_capacity)
         in_range("max_contingent", self.max_contingent or 0)
-        for name, choices in _CHOICES.items():
-            value = getattr(self, name)
-            require(value in choices, name, f"must be {choices[0]!r} or {choices[1]!r}, got {value!r}")
-            if self.overtime and name != "throughput_model":
-                require(value == choices[0], name, f"must be {choices[0]!r} with overtime, got {value!r}")
+        one_of("processing", self.processing, get_args(Processing))
+        one_of("contingent_billing", self.contingent_billing, get_args(ContingentBilling))
+        one_of("throughput_model", self.throughput_model, get_args(ThroughputModel))
+        if self.overtime:
+            for name, needed in (("processing", "joint"), ("contingent_billing", "per_worker")):
+                value = getattr(self, name)
+                require(value == needed, name, f"must be {needed!r} with overtime, got {value!r}")
 
     def _check_policy(self, policy: MakeToOrderPolicy) -> None:
         in_range("policy.permanent", policy.permanent, self.permanent_levels[0], self.max_capacity)

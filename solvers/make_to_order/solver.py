@@ -8,7 +8,7 @@ workers) a Markov chain. With a the rate of accepted orders, X an order's time i
              + a * (wip_cost * E[X] + earliness_cost * E(L - X)+ + tardiness_cost * E(X - L)+).
 """
 
-from solvers.common.proof import profit_gap
+from solvers.common.proof import cost_gap
 from solvers.common.watch import Watch
 from solvers.make_to_order.answer import (
     MakeToOrderActual,
@@ -49,7 +49,7 @@ def solve(problem: MakeToOrderProblem, watch: Watch | None = None) -> MakeToOrde
         **vars(chosen),
         method="exact" if bound is None and not shop.gamma else "approximate",
         bound=bound,
-        gap=None if bound is None else profit_gap(-chosen.expected_cost, -bound),
+        gap=None if bound is None else cost_gap(chosen.expected_cost, bound),
         fixed=fixed,
         continuous_fixed=_staffing(shop, fractional),
         flexibility_value=_saving(chosen.expected_cost, fixed.expected_cost),

@@ -13,7 +13,7 @@ from statistics import fmean
 
 import numpy as np
 
-from solvers.common.distributions import Uncertain, as_distribution
+from solvers.common.distributions import Uncertain
 from solvers.common.kernels import Floats
 from solvers.common.watch import Watch
 from solvers.common.whole_demand import WholeDemand
@@ -50,7 +50,7 @@ def outlines(demands: Sequence[Uncertain], watch: Watch) -> list[Outline]:
     found = []
     for demand in demands:
         watch.report(0)
-        whole = WholeDemand(*as_distribution(demand).whole_units())
+        whole = WholeDemand.of(demand)
         coarse, fine = whole.group_means(DEMAND_GROUPS), whole.group_means(STOCK_COST_GROUPS)
         found.append(Outline(coarse, fine, whole.spread(SIMULATED_VALUES)))
     return found

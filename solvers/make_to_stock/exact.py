@@ -14,7 +14,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from solvers.common.distributions import Uncertain, as_distribution
+from solvers.common.distributions import Uncertain
 from solvers.common.kernels import Floats, Ints
 from solvers.common.level_search import tie_margin
 from solvers.common.watch import Watch
@@ -80,7 +80,7 @@ class Recursion:
         self._most = max(self._most, *(most for _, most in ranges))
         self._values = max(self._values, *(most - least + 1 for least, most in ranges))
         self._check_size(level)
-        actual = _whole_demands(demands)
+        actual = [WholeDemand.of(demand) for demand in demands]
         while True:
             # This cost is the forward pass's own, so an edge weighs more than in the recursion.
             if (cost := self._follow(self._solve(level), actual, EDGE_SHARE / 1000)) is not None:
@@ -88,7 +88,7 @@ class Recursion:
 
     @cached_property
     def _forecast(self) -> list[WholeDemand]:
-        return _whole_demands(self._problem.demand)
+        return [WholeDemand.of(demand) for demand in self._problem.demand]
 
     def _crews(self, level: int, period: int) -> range:
         """The numbers of contingent workers that a period, counted from 0, may have."""
@@ -213,7 +213,3 @@ class Recursion:
         self._ceiling += higher * (width // 2)
         self._largest_crew += larger * (max(self._largest_crew, level) // 4 + 2 + max(level - self._largest_crew, 0))
         return None if deeper or higher or larger else cost
-
-
-def _whole_demands(demands: Sequence[Uncertain]) -> list[WholeDemand]:
-    return [WholeDemand(*as_distribution(demand).whole_units()) for demand in demands]

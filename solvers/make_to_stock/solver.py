@@ -7,7 +7,7 @@ from functools import cache
 
 from solvers.common.distributions import as_distribution
 from solvers.common.level_search import cheapest, convex_minimum
-from solvers.common.proof import profit_gap
+from solvers.common.proof import cost_gap
 from solvers.common.watch import Watch
 from solvers.make_to_stock.answer import MakeToStockActual, MakeToStockAnswer, MakeToStockLevel, MakeToStockNow
 from solvers.make_to_stock.approximate import CutPlanner, Outline, outlines
@@ -52,7 +52,7 @@ def solve(problem: MakeToStockProblem, watch: Watch | None = None) -> MakeToStoc
         expected_cost=plan.cost,
         standard_error=plan.standard_error,
         bound=bound,
-        gap=profit_gap(-plan.cost, -bound),
+        gap=cost_gap(plan.cost, bound),
         pipeline=plan.pipeline,
         now=MakeToStockNow(plan.produce, plan.book),
         without_contingent=MakeToStockLevel(rigid.plan.permanent, rigid.plan.cost),

@@ -20,7 +20,8 @@ from solvers.order_selection.margins import MarginTable, SetupChoice
 PROVED_DIFFERENCE = 1e-9
 
 
-def proved(profit: float, bound: float) -> bool:
+def gap_closed(profit: float, bound: float) -> bool:
+    """Whether the gap is small enough for a difference of two such profits to count as proved."""
     return bound - profit <= PROVED_DIFFERENCE * max(abs(profit), 1.0)
 
 
@@ -38,13 +39,13 @@ def contributions(
         *((with_setup, planner.with_setup, period) for period in periods.tolist()),
         *((without, planner.without, order) for order in np.flatnonzero(accepted).tolist()),
     ]
-    all_proved = proved(best.profit, best.bound)
+    all_proved = gap_closed(best.profit, best.bound)
     for done, (profits, search, index) in enumerate(searches):
         watch.report(done / len(searches))
         if watch.expired:
             all_proved = False
             break
         profits[index], bound = search(index)
-        all_proved &= proved(profits[index], bound)
+        all_proved &= gap_closed(profits[index], bound)
     forced = (with_setup + np.minimum(table.margin, 0)).max(axis=1)
     return np.where(accepted, best.profit - without, forced - best.profit), bool(all_proved)

@@ -12,9 +12,9 @@ import numpy as np
 
 from solvers.common.checks import per_period
 from solvers.common.kernels import Bools, Floats, Ints
-from solvers.common.proof import method_for, profit_gap
+from solvers.common.proof import is_proved, method_for, profit_gap
 from solvers.common.watch import Watch
-from solvers.order_selection.analyses import contributions, proved
+from solvers.order_selection.analyses import contributions, gap_closed
 from solvers.order_selection.answer import OrderFlexibility, OrderSelectionAnswer, SelectedOrder, SelectionPeriod
 from solvers.order_selection.branching import SetupSearch
 from solvers.order_selection.longest_path import SetupPath, single_peaked
@@ -51,10 +51,10 @@ def solve(problem: OrderSelectionProblem, watch: Watch | None = None) -> OrderSe
     best = planner.best()
     made = table.production_periods(best.setups)
     profit = _profit(table, made)
-    bound = profit if proved(profit, best.bound) else best.bound
+    bound = profit if gap_closed(profit, best.bound) else best.bound
 
     prices: list[float | None] = [None] * len(made)
-    analysed = all(proved(choice.profit, choice.bound) for choice, _ in restricted)
+    analysed = all(gap_closed(choice.profit, choice.bound) for choice, _ in restricted)
     if problem.break_even:
         added, all_proved = contributions(table, planner, best, made >= 0, watch.part(0.2, 1))
         prices = ([order.listed_price for order in problem.orders] - added / batch.quantity).tolist()
@@ -133,7 +133,7 @@ def _explanation(made: Ints, profit: float, bound: float, analysed: bool) -> str
     taken = made[made >= 0]
     text = f"Take {len(taken)} of {len(made)} orders and produce in {len(set(taken))} of the periods"
     text += f", for a profit of {profit:,.2f}"
-    if method_for(profit_gap(profit, bound)) != "exact":
+    if not is_proved(profit, bound):
         text += f"; the search stopped early, and no plan earns more than {bound:,.2f}"
     return text + ("." if analysed else "; the analyses are estimates, not proved in the time allowed.")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.common.kernels import Bools, Floats, kernel
-from solvers.common.proof import TARGET_GAP
+from solvers.common.proof import target_slack
 from solvers.pricing.answer import PricingCosts
 from solvers.pricing.market import Market
 
@@ -41,7 +41,7 @@ class Plan:
 
     @property
     def slack(self) -> float:
-        return TARGET_GAP * max(self.profit, 1.0)
+        return target_slack(self.profit)
 
     def meets(self, bound: float) -> bool:
         return bound <= self.profit + self.slack

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from solvers.common.checks import PerPeriod, in_range, per_period, require, within_limit
+from solvers.common.checks import PerPeriod, in_range, one_of, per_period, require, within_limit
 from solvers.common.kernels import Floats
 
 MAX_PERIODS = 366
@@ -24,7 +24,7 @@ class DemandCurve:
     elasticity: PerPeriod | None = None
 
     def __post_init__(self) -> None:
-        _one_of("kind", self.kind, get_args(DemandKind))
+        one_of("kind", self.kind, get_args(DemandKind))
         for field in ("price_sensitivity", "elasticity"):
             if field == self.response_field:
                 require(getattr(self, field) is not None, field, f"is missing; {self.kind} demand needs it")
@@ -59,7 +59,7 @@ class PricingProblem:
     def __post_init__(self) -> None:
         in_range("periods", self.periods, 1)
         within_limit("periods", self.periods, MAX_PERIODS, "periods", "plan in longer periods")
-        _one_of("price_policy", self.price_policy, get_args(PricePolicy))
+        one_of("price_policy", self.price_policy, get_args(PricePolicy))
         for field in ("capacity", "setup_cost", "unit_cost", "holding_cost"):
             if getattr(self, field) is not None:
                 per_period(field, getattr(self, field), self.periods)
@@ -72,10 +72,6 @@ class PricingProblem:
             digits = (np.log10(size) - response * np.log10(cheapest)).max()
             advice = "count money in smaller units"
             within_limit("demand", digits, MAX_DEMAND_DIGITS, "digits in the demand at the lowest unit cost", advice)
-
-
-def _one_of(field: str, value: str, known: tuple[str, ...]) -> None:
-    require(value in known, field, f"must be one of {', '.join(known)}, got {value!r}")
 
 
 def _above(field: str, value: PerPeriod, periods: int, floor: float, when: str = "") -> Floats:

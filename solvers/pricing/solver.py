@@ -7,7 +7,7 @@ The price sets each period's demand, all of which must be met then, from product
 with a price for each period or one for all. Equal capacities are solved by dynamic programming, others on HiGHS.
 """
 
-from solvers.common.proof import method_for, profit_gap
+from solvers.common.proof import is_proved, method_for, profit_gap, reported_bound
 from solvers.common.watch import Watch
 from solvers.pricing import unequal
 from solvers.pricing.answer import PricingAnswer, PricingPeriod
@@ -51,7 +51,7 @@ def _one_price(market: Market, watch: Watch) -> tuple[Plan, float]:
 
 
 def _answer(plan: Plan, bound: float, constant: bool) -> PricingAnswer:
-    bound = float(bound) if profit_gap(plan.profit, bound) > 1e-11 else plan.profit
+    bound = reported_bound(plan.profit, bound)
     gap = profit_gap(plan.profit, bound)
     unit_price = float(plan.prices[0]) if constant and plan.demand.any() else None
     columns = (column.tolist() for column in (plan.prices, plan.demand, plan.produce, plan.inventory))
@@ -59,14 +59,21 @@ def _answer(plan: Plan, bound: float, constant: bool) -> PricingAnswer:
         PricingPeriod(price if demand > 0 else unit_price, demand, produce, inventory)
         for price, demand, produce, inventory in zip(*columns, strict=True)
     ]
-    explanation = _explanation(plan, bound, method_for(gap) == "exact")
     return PricingAnswer(
-        method_for(gap), plan.profit, bound, gap, unit_price, periods, plan.revenue, plan.costs, explanation
+        method=method_for(gap),
+        profit=plan.profit,
+        bound=bound,
+        gap=gap,
+        unit_price=unit_price,
+        periods=periods,
+        revenue=plan.revenue,
+        costs=plan.costs,
+        explanation=_explanation(plan, bound),
     )
 
 
-def _explanation(plan: Plan, bound: float, proved: bool) -> str:
-    prices = plan.prices[plan.demand > 0]
+def _explanation(plan: Plan, bound: float) -> str:
+    prices, proved = plan.prices[plan.demand > 0], is_proved(plan.profit, bound)
     if len(prices):
         lowest, highest = f"{prices.min():,.2f}", f"{prices.max():,.2f}"
         text = f"Charge {lowest}" if lowest == highest else f"Charge from {lowest} to {highest}"

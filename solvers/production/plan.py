@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from solvers.common.kernels import Floats
-from solvers.common.proof import TARGET_GAP
+from solvers.common.proof import target_slack
 from solvers.production.answer import ProductionCosts
 from solvers.production.shop import Shop
 
@@ -113,7 +113,7 @@ class Incumbent:
 
     @property
     def slack(self) -> float:
-        return TARGET_GAP * max(abs(self.profit), 1.0)
+        return target_slack(self.profit)
 
     def meets(self, bound: float) -> bool:
         return bound <= self.profit + self.slack

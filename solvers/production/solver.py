@@ -11,7 +11,7 @@ a bound, and narrows down the capacity; HiGHS then uses the time left to close t
 
 import numpy as np
 
-from solvers.common.proof import method_for, profit_gap
+from solvers.common.proof import is_proved, method_for, profit_gap, reported_bound
 from solvers.common.watch import Watch
 from solvers.production.answer import FilledOrder, ProductionAnswer, ProductionPeriod
 from solvers.production.plan import Incumbent, Plan
@@ -37,7 +37,7 @@ def solve(problem: ProductionProblem, watch: Watch | None = None) -> ProductionA
 
 def _answer(problem: ProductionProblem, shop: Shop, plan: Plan, bound: float) -> ProductionAnswer:
     profit = plan.profit(shop)
-    bound = float(bound) if profit_gap(profit, bound) > 1e-11 else profit
+    bound = reported_bound(profit, bound)
     gap = profit_gap(profit, bound)
     names = [subcontractor.id for subcontractor in problem.subcontractors]
     columns = (plan.regular.tolist(), plan.overtime.tolist(), plan.bought.T.tolist(), plan.inventory(shop).tolist())
@@ -70,7 +70,7 @@ def _explanation(problem: ProductionProblem, plan: Plan, profit: float, bound: f
     )
     text += f" ({units(plan.overtime.sum())} from overtime, {units(plan.bought.sum())} from subcontractors)"
     text += f", for a profit of {profit:,.2f}"
-    proved = method_for(profit_gap(profit, bound)) == "exact"
+    proved = is_proved(profit, bound)
     return text + ("." if proved else f"; this is not proved best, but no plan earns more than {bound:,.2f}.")
 
 

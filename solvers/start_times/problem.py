@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from solvers.common.checks import in_range, require, unique_ids, within_limit
+from solvers.common.checks import in_range, one_of, require, unique_ids, whole_number, within_limit
 from solvers.common.distributions import TAIL, Discrete, Distribution, Uncertain, as_distribution
 from solvers.common.errors import TooLarge
 from solvers.common.kernels import Floats, Ints
@@ -16,6 +16,7 @@ MAX_UNSTARTED = 200
 MAX_HORIZON = 5_000
 MAX_LEAD_TIME = 5_000
 MAX_COST = 1e12
+_LAST_PERIOD = 1e12
 
 Status: TypeAlias = Literal["unconfirmed", "confirmed", "started"]
 
@@ -32,12 +33,12 @@ class PendingOrder:
     cancellation_cost: float = 0
 
     def __post_init__(self) -> None:
-        _whole("lead_time", self.lead_time)
+        whole_number("lead_time", self.lead_time, 1, _LAST_PERIOD)
         within_limit("lead_time", self.lead_time, MAX_LEAD_TIME, "periods", "use longer periods")
         for field in "holding_cost", "delay_cost", "cancellation_cost":
             in_range(field, getattr(self, field), 0, MAX_COST)
         in_range("cancellation_probability", self.cancellation_probability, 0, 1)
-        require(self.status in get_args(Status), "status", f"must be one of {get_args(Status)}, got {self.status!r}")
+        one_of("status", self.status, get_args(Status))
         if self.confirmation is None:
             require(self.status != "unconfirmed", "confirmation", "is missing; an unconfirmed order needs one")
         elif not isinstance(self.confirmation, Distribution):
@@ -50,7 +51,7 @@ class StartTimesProblem:
     period: int = 1
 
     def __post_init__(self) -> None:
-        _whole("period", self.period)
+        whole_number("period", self.period, 1, _LAST_PERIOD)
         require(len(self.orders), "orders", "is empty; give at least one order")
         within_limit("orders", len(self.orders), MAX_ORDERS, "orders", "leave out those already started")
         unstarted = sum(order.status != "started" for order in self.orders)
@@ -91,8 +92,3 @@ def _negligible(order: PendingOrder) -> float:
 def _is_certain(forecast: Distribution) -> bool:
     mean = forecast.expectation()
     return bool(forecast.survival(mean) == 0 and forecast.survival(np.nextafter(mean, -np.inf)) == 1)
-
-
-def _whole(field: str, value: float) -> None:
-    in_range(field, value, 1, 1e12)
-    require(value == int(value), field, f"must be a whole number, got {value:g}")
