@@ -9,9 +9,10 @@ from unittest.mock import patch
 
 import numpy as np
 
-from app.shared.distributions import MeanAndSpread
+from app.seasons import schema
 from benchmarks.measure import measure, table
-from solvers.admission import MAX_CAPACITY, MAX_PROSPECTS, Prospect, Season, Target, revalue, solve, solver, warm_up
+from solvers.admission import Season, revalue, solve, solver, warm_up
+from solvers.admission.problem import MAX_CAPACITY, MAX_PROSPECTS
 
 Body = dict[str, Any]
 
@@ -36,12 +37,7 @@ def synthetic(count: int, capacity: int, target: Body | None = None, spread: flo
 
 
 def season_of(body: Body) -> Season:
-    prospects = [
-        Prospect(each["id"], each["unit_margin"], MeanAndSpread(**size).build() if isinstance(size, dict) else size)
-        for each in body["prospects"]
-        for size in [each["size"]]
-    ]
-    return Season(body["capacity"], prospects, Target(**body["target"]) if "target" in body else None)
+    return schema.Season.model_validate(body).build()
 
 
 def at_limit() -> list[tuple[Body, Body]]:

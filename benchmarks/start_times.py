@@ -8,7 +8,8 @@ import numpy as np
 
 from app.models.start_times import StartTimesRequest
 from benchmarks.measure import measure, table
-from solvers.start_times import MAX_HORIZON, MAX_UNSTARTED, solve, solver, warm_up
+from solvers.start_times import solve, solver, warm_up
+from solvers.start_times.problem import MAX_HORIZON, MAX_UNSTARTED
 
 Body = dict[str, Any]
 

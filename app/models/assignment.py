@@ -36,7 +36,7 @@ CostByFacility: TypeAlias = Annotated[
 ]
 
 
-class FacilitySchema(Schema):
+class Facility(Schema):
     builds = assignment.Facility
 
     id: Name
@@ -47,7 +47,7 @@ class FacilitySchema(Schema):
     """The extra cost of each unit beyond its capacity."""
 
 
-class CustomerDemandSchema(Schema):
+class CustomerDemand(Schema):
     builds = assignment.CustomerDemand
 
     id: Name
@@ -63,18 +63,18 @@ class CustomerDemandSchema(Schema):
 class AssignmentRequest(ModelRequest):
     builds = assignment.AssignmentProblem
 
-    facilities: list[FacilitySchema] = Field(min_length=1, max_length=MAX_FACILITIES)
+    facilities: list[Facility] = Field(min_length=1, max_length=MAX_FACILITIES)
     """The plants that can serve demands."""
-    demands: list[CustomerDemandSchema] = Field(max_length=MAX_DEMANDS)
+    demands: list[CustomerDemand] = Field(max_length=MAX_DEMANDS)
     """Each goes whole to one facility, before its volume is known."""
     must_assign: Flag = True
     """False if demands may be declined, at no cost."""
 
 
 MODEL = Model(
-    "/v1/planning/assignment",
-    "Which facility should serve each customer of uncertain volume, and which customers to decline",
-    AssignmentRequest,
-    assignment.AssignmentAnswer,
-    assignment,
+    path="/v1/planning/assignment",
+    summary="Which facility should serve each customer of uncertain volume, and which customers to decline",
+    request=AssignmentRequest,
+    answer=assignment.AssignmentAnswer,
+    solver=assignment,
 )

@@ -50,9 +50,9 @@ class BudgetRequest(ModelRequest):
 
 
 MODEL = Model(
-    "/v1/capacity/budget",
-    "Split a yearly budget between permanent and contingent staff",
-    BudgetRequest,
-    budget.BudgetAnswer,
-    budget,
+    path="/v1/capacity/budget",
+    summary="Split a yearly budget between permanent and contingent staff",
+    request=BudgetRequest,
+    answer=budget.BudgetAnswer,
+    solver=budget,
 )

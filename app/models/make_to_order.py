@@ -1,13 +1,11 @@
 """The request for make-to-order capacity."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from app.models.model import Model, ModelRequest
 from app.shared.schema import Count, NonNegative, Ordinal, Positive, Schema
 from solvers import make_to_order
-from solvers.make_to_order.problem import MAX_CAPACITY
+from solvers.make_to_order.problem import MAX_CAPACITY, ContingentBilling, Processing, ThroughputModel
 
 
 class MakeToOrderOvertime(Schema):
@@ -65,13 +63,13 @@ class MakeToOrderRequest(ModelRequest):
     """Per order and time unit finished after the lead time."""
     contingent_productivity: Positive = 1
     """An extra worker's speed as a share of a permanent worker's."""
-    processing: Literal["joint", "one_to_one"] = "joint"
+    processing: Processing = "joint"
     """`joint`: everyone works on the oldest order. `one_to_one`: each worker has an order of their own."""
-    contingent_billing: Literal["per_worker", "whole_crew"] = "per_worker"
+    contingent_billing: ContingentBilling = "per_worker"
     """`whole_crew`: while any extra worker is in, all capacity is paid at `contingent_cost`."""
     overtime: MakeToOrderOvertime | None = None
     """Use one step of overtime in place of extra workers. Needs `joint` and `per_worker`."""
-    throughput_model: Literal["exact", "gamma"] = "exact"
+    throughput_model: ThroughputModel = "exact"
     """`gamma` takes earliness, tardiness and the on-time share from a gamma fit to the time in the shop."""
     policy: MakeToOrderPolicy | None = None
     """Cost this policy instead of searching for the best."""

@@ -1,7 +1,5 @@
 """The request for order selection."""
 
-from typing import Annotated
-
 from pydantic import Field
 
 from app.models.model import Model, ModelRequest
@@ -10,7 +8,7 @@ from solvers import order_selection
 from solvers.order_selection.problem import MAX_ORDERS
 
 
-class CandidateOrderSchema(Schema):
+class CandidateOrder(Schema):
     """An order with either a `unit_price` and a window around its `period`, or a `revenue` for each period."""
 
     builds = order_selection.CandidateOrder
@@ -33,7 +31,7 @@ class CandidateOrderSchema(Schema):
     """Revenue lost per unit and period of early delivery; 0 by default."""
     late_cost: NonNegative | None = None
     """Revenue lost per unit and period of late delivery; 0 by default."""
-    revenue: Annotated[list[Number | None], Field(max_length=MAX_LIST)] | None = None
+    revenue: list[Number | None] | None = Field(default=None, max_length=MAX_LIST)
     """Instead of a price and window: the whole order's revenue for each delivery period, null where unacceptable."""
 
 
@@ -42,7 +40,7 @@ class OrderSelectionRequest(ModelRequest):
 
     periods: Ordinal
     """The number of periods to plan."""
-    orders: Annotated[list[CandidateOrderSchema], Field(max_length=MAX_ORDERS)]
+    orders: list[CandidateOrder] = Field(max_length=MAX_ORDERS)
     """The orders on offer."""
     setup_cost: PerPeriod = 0
     """The cost of producing at all in a period."""
@@ -57,9 +55,9 @@ class OrderSelectionRequest(ModelRequest):
 
 
 MODEL = Model(
-    "/v1/planning/order-selection",
-    "Which orders to take, and when to make and deliver each",
-    OrderSelectionRequest,
-    order_selection.OrderSelectionAnswer,
-    order_selection,
+    path="/v1/planning/order-selection",
+    summary="Which orders to take, and when to make and deliver each",
+    request=OrderSelectionRequest,
+    answer=order_selection.OrderSelectionAnswer,
+    solver=order_selection,
 )

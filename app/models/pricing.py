@@ -6,7 +6,7 @@ from solvers import pricing
 from solvers.pricing.problem import DemandKind, PricePolicy
 
 
-class DemandCurveSchema(Schema):
+class DemandCurve(Schema):
     builds = pricing.DemandCurve
 
     kind: DemandKind
@@ -25,7 +25,7 @@ class PricingRequest(ModelRequest):
 
     periods: Ordinal
     """The number of periods to plan."""
-    demand: DemandCurveSchema
+    demand: DemandCurve
     """How each period's demand answers to its price. All of it must be met in that period."""
     price_policy: PricePolicy = "per_period"
     """A price for each period, or one for all."""
@@ -40,9 +40,9 @@ class PricingRequest(ModelRequest):
 
 
 MODEL = Model(
-    "/v1/planning/pricing",
-    "What to charge, period by period or once, given setups and capacity",
-    PricingRequest,
-    pricing.PricingAnswer,
-    pricing,
+    path="/v1/planning/pricing",
+    summary="What to charge, period by period or once, given setups and capacity",
+    request=PricingRequest,
+    answer=pricing.PricingAnswer,
+    solver=pricing,
 )

@@ -1,6 +1,6 @@
 """The request for production planning."""
 
-from typing import Annotated, ClassVar
+from typing import ClassVar
 
 from pydantic import Field
 
@@ -10,7 +10,7 @@ from solvers import production
 from solvers.production.problem import MAX_DISCOUNTS, MAX_ORDERS, MAX_SUBCONTRACTORS
 
 
-class VolumeDiscountSchema(Schema):
+class VolumeDiscount(Schema):
     builds = production.VolumeDiscount
 
     above: Positive
@@ -19,18 +19,18 @@ class VolumeDiscountSchema(Schema):
     """The rate for the units beyond `above` only; no higher than the rate before it."""
 
 
-class VolumeCostSchema(Schema):
+class VolumeCost(Schema):
     builds: ClassVar[type[production.VolumeCost]] = production.VolumeCost
 
     setup_cost: PerPeriod = 0
     """Paid in each period with a positive quantity."""
     unit_cost: PerPeriod = 0
     """The rate for the first units."""
-    discounts: list[VolumeDiscountSchema] = Field(default=[], max_length=MAX_DISCOUNTS)
+    discounts: list[VolumeDiscount] = Field(default=[], max_length=MAX_DISCOUNTS)
     """Lower rates for further units in the same period."""
 
 
-class ProductionOrderSchema(Schema):
+class ProductionOrder(Schema):
     builds = production.ProductionOrder
 
     id: Name
@@ -45,16 +45,16 @@ class ProductionOrderSchema(Schema):
     """True if it cannot be filled in part; by default, as the request says."""
 
 
-class ProductionOvertimeSchema(Schema):
+class ProductionOvertime(Schema):
     builds = production.ProductionOvertime
 
     share: NonNegative
     """The most overtime output, as a share of regular capacity."""
-    premium: VolumeCostSchema = VolumeCostSchema()
+    premium: VolumeCost = VolumeCost()
     """Charged on the output beyond regular capacity, on top of the cost of all own output."""
 
 
-class SubcontractorSchema(VolumeCostSchema):
+class Subcontractor(VolumeCost):
     builds = production.Subcontractor
 
     id: Name
@@ -63,12 +63,12 @@ class SubcontractorSchema(VolumeCostSchema):
     """The most units in a period; unlimited if absent."""
 
 
-class CapacityDiscountSchema(VolumeDiscountSchema):
+class CapacityDiscount(VolumeDiscount):
     unit_cost: NonNegative
     """The rate for the capacity beyond `above` only; no higher than the rate before it."""
 
 
-class CapacityChoiceSchema(Schema):
+class CapacityChoice(Schema):
     """One regular capacity for all periods, charged once at its cost less the cost of `current`."""
 
     builds = production.CapacityChoice
@@ -77,7 +77,7 @@ class CapacityChoiceSchema(Schema):
     """The cost of holding any capacity."""
     unit_cost: NonNegative = 0
     """The cost of each of the first units of capacity, for the whole horizon."""
-    discounts: list[CapacityDiscountSchema] = Field(default=[], max_length=MAX_DISCOUNTS)
+    discounts: list[CapacityDiscount] = Field(default=[], max_length=MAX_DISCOUNTS)
     """Lower rates for further capacity."""
     min: NonNegative = 0
     """The least capacity allowed."""
@@ -87,14 +87,14 @@ class CapacityChoiceSchema(Schema):
     """The capacity held now."""
 
 
-class ProductionRequest(VolumeCostSchema, ModelRequest):
+class ProductionRequest(VolumeCost, ModelRequest):
     """`setup_cost`, `unit_cost` and `discounts` apply to all own output, overtime included."""
 
     builds = production.ProductionProblem
 
     periods: Ordinal
     """The number of periods to plan."""
-    orders: Annotated[list[ProductionOrderSchema], Field(max_length=MAX_ORDERS)]
+    orders: list[ProductionOrder] = Field(max_length=MAX_ORDERS)
     """The orders on offer."""
     all_or_nothing: Flag = False
     """The default for orders that do not say."""
@@ -102,18 +102,18 @@ class ProductionRequest(VolumeCostSchema, ModelRequest):
     """The cost of each unit in stock at the close of a period."""
     capacity: PerPeriod | None = None
     """Units that regular time can make in a period."""
-    capacity_choice: CapacityChoiceSchema | None = None
+    capacity_choice: CapacityChoice | None = None
     """Instead of `capacity`: what capacity costs, to have it chosen."""
-    overtime: ProductionOvertimeSchema | None = None
+    overtime: ProductionOvertime | None = None
     """Own output beyond regular capacity; none if absent."""
-    subcontractors: list[SubcontractorSchema] = Field(default=[], max_length=MAX_SUBCONTRACTORS)
+    subcontractors: list[Subcontractor] = Field(default=[], max_length=MAX_SUBCONTRACTORS)
     """Outside sources; several may be used in one period."""
 
 
 MODEL = Model(
-    "/v1/planning/production",
-    "Which orders to fill from regular time, overtime or subcontractors, and how much capacity to hold",
-    ProductionRequest,
-    production.ProductionAnswer,
-    production,
+    path="/v1/planning/production",
+    summary="Which orders to fill from regular time, overtime or subcontractors, and how much capacity to hold",
+    request=ProductionRequest,
+    answer=production.ProductionAnswer,
+    solver=production,
 )

@@ -1,6 +1,4 @@
-"""When to start orders that are not yet confirmed."""
-
-from typing import Literal
+"""The request for start times."""
 
 from pydantic import Field
 
@@ -8,6 +6,7 @@ from app.models.model import Model, ModelRequest
 from app.shared.distributions import Uncertain
 from app.shared.schema import Name, NonNegative, Ordinal, Schema, Share
 from solvers import start_times
+from solvers.start_times.problem import MAX_ORDERS, Status
 
 
 class PendingOrder(Schema):
@@ -21,7 +20,7 @@ class PendingOrder(Schema):
     """Per period that it is ready before its confirmation."""
     delay_cost: NonNegative
     """Per period from its confirmation until it is ready."""
-    status: Literal["unconfirmed", "confirmed", "started"] = "unconfirmed"
+    status: Status = "unconfirmed"
     """A started order is ignored: it neither costs nor occupies the line."""
     confirmation: Uncertain | None = None
     """The period of the customer's answer, counted from period 1 and not from now. Needed if unconfirmed."""
@@ -36,14 +35,14 @@ class StartTimesRequest(ModelRequest):
 
     period: Ordinal = 1
     """The period at whose start the line is free and the decision is taken."""
-    orders: list[PendingOrder] = Field(min_length=1, max_length=start_times.MAX_ORDERS)
+    orders: list[PendingOrder] = Field(min_length=1, max_length=MAX_ORDERS)
     """The orders that share the line."""
 
 
 MODEL = Model(
-    "/v1/planning/start-times",
-    "When to start orders that are not yet confirmed",
-    StartTimesRequest,
-    start_times.StartTimesAnswer,
-    start_times,
+    path="/v1/planning/start-times",
+    summary="When to start orders that are not yet confirmed",
+    request=StartTimesRequest,
+    answer=start_times.StartTimesAnswer,
+    solver=start_times,
 )

@@ -1,6 +1,7 @@
-"""Order acceptance and capacity planning, after Herbots, Herroelen and Leus.
+"""Whether to accept an order, at what lowest price, and when to run it.
 
-`solve` turns a `Shop` into a `Policy`, whose `Stage` for the current period answers RFQs against the live `Book`.
+After Herbots, Herroelen and Leus. `solve` turns a `Shop` into a `Policy`, whose `Stage` for the current period answers
+RFQs against the live `Book`.
 """
 
 from solvers.acceptance.hindsight import hindsight_profits

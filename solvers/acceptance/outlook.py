@@ -29,7 +29,7 @@ class Outlook:
     """At the period's start and at its end: the simulated profit to come, and the curves' worth of the same books."""
     curves: Curves
     tables: tuple[Tables, ...]
-    """None if fitted, else the shop's own. For a very small shop, those of its `variants` follow."""
+    """Empty if fitted, else the shop's own. For a very small shop, those of its `variants` follow."""
 
     def reach(self, book: Book) -> int:
         return min(book.max_lead_time or self.max_lead_time, len(book.regular))

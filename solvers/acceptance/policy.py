@@ -26,7 +26,7 @@ class Policy:
     calibration: Floats
     """For the start of each period and for the horizon: the profit to come, and the curves' worth of the same books."""
     tables: tuple[Tables, ...] = ()
-    """None if fitted, else the shop's own. For a very small shop, those of its variants follow."""
+    """Empty if fitted, else the shop's own. For a very small shop, those of its variants follow."""
 
     def stage(self, period: int) -> Stage:
         """`period` counts from 1."""

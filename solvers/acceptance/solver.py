@@ -1,4 +1,12 @@
-"""From a shop to its policy."""
+"""Order acceptance on one bottleneck, with overtime and hard due dates.
+
+A book is the capacity still free in each period, and U(book) the expected profit of all later arrivals. An order is
+worth taking if, for some plan within its lead time,
+
+    margin * growth to the horizon >= overtime cost + U(book) - U(book after the plan).
+
+Every shop gets U as fitted curves. A small one also gets it exactly, as a table of every book.
+"""
 
 import numpy as np
 

@@ -21,7 +21,7 @@ from solvers.common.watch import Watch
 _STEP_WORK = 2e4
 _GUIDE_WORK = 2e5
 _MOST_PAIRS = 4096
-_OVERTIME = 16
+_OVERRUN = 16
 _CAUTION = 2  # standard errors added to the bound
 
 
@@ -52,7 +52,7 @@ class Effort:
     work: float
     fewest_pairs: int
     precision: float = math.inf
-    """Go on, for up to `_OVERTIME` times the work, until the margin's standard error is below this share of it."""
+    """Go on, for up to `_OVERRUN` times the work, until the margin's standard error is below this share of it."""
 
 
 def policy_outcome(chains: Chains, waiting: Ints, free: int, bonus: float, effort: Effort, watch: Watch) -> Outcome:
@@ -111,7 +111,7 @@ def _sample(
         watch.report(min(work / effort.work, len(samples) / effort.fewest_pairs))
         if len(samples) < effort.fewest_pairs:
             continue
-        if watch.expired or work >= _OVERTIME * effort.work:
+        if watch.expired or work >= _OVERRUN * effort.work:
             break
         if work >= effort.work:
             drawn = np.array(samples)

@@ -1,4 +1,14 @@
-"""Choose the method, search for the bonus, and sum the season up."""
+"""Admitting orders to a season's fixed capacity, with a target for how much of it to fill.
+
+Each prospect calls once, in random order and with an uncertain size. A notional bonus is paid if the season ends
+with its utilization target met. With U the prospects to come and c the free capacity,
+
+    V({}, c) = bonus if the target is met, else 0
+    V(U, c)  = mean over i in U of E[max(V(U - i, c), margin_i * size_i + V(U - i, c - size_i) if it fits)]
+
+and an order is worth accepting when its margin reaches the threshold V(U - i, c) - V(U - i, c - size). The policy
+uses the smallest bonus that meets the target with the probability asked for.
+"""
 
 import math
 from collections.abc import Callable

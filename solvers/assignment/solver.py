@@ -52,6 +52,13 @@ def solve(problem: AssignmentProblem, watch: Watch | None = None) -> AssignmentA
     return _answer(problem, network, best, bound, greedy)
 
 
+def warm_up() -> None:
+    facilities = [Facility("first", 20, 9), Facility("second", 17, 8)]
+    demands = [CustomerDemand(str(size), Normal(size, 1), 5) for size in range(2, 10)]
+    solve(AssignmentProblem(facilities, demands))
+    best_by_subsets(Network.of(AssignmentProblem(facilities, demands, must_assign=False)), Watch())
+
+
 def _by_time(watch: Watch) -> Watch:
     """The length of the search is unknown, so any report passes on the share of the time limit that is spent."""
     tick = ticker(watch)
@@ -131,10 +138,3 @@ def _explanation(demands: list[AssignedDemand], profit: float, bound: float) -> 
     served = sum(demand.facility is not None for demand in demands)
     text = f"Serve {served} of {len(demands)} demands, for an expected profit of {profit:,.2f}"
     return text + ("." if is_proved(profit, bound) else f"; this is not proved best, but none is above {bound:,.2f}.")
-
-
-def warm_up() -> None:
-    facilities = [Facility("first", 20, 9), Facility("second", 17, 8)]
-    demands = [CustomerDemand(str(size), Normal(size, 1), 5) for size in range(2, 10)]
-    solve(AssignmentProblem(facilities, demands))
-    best_by_subsets(Network.of(AssignmentProblem(facilities, demands, must_assign=False)), Watch())

@@ -1,8 +1,6 @@
-"""Capacity under a yearly budget (Mincsovics 2008, chapter 4).
+"""How to split a yearly budget between permanent and contingent staff.
 
-A service cannot postpone work. It pays permanent staff for the whole year, and each period, having seen demand,
-spends some of the rest on contingent staff or accepts a shortage. `solve` finds the permanent level and the calls
-that minimise shortage penalties plus the year-end charge on the balance.
+After Mincsovics (2008), chapter 4.
 """
 
 from solvers.budget.answer import BudgetAnswer

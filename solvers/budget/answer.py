@@ -1,4 +1,4 @@
-"""The budget model's answer."""
+"""The permanent level, and how the year's spending and shortages are expected to go."""
 
 from dataclasses import dataclass
 

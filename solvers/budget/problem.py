@@ -1,4 +1,4 @@
-"""The budget model's input, its checks and its size limits."""
+"""A service's demand and its budget for the year, with their checks and size limits."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""The search for the permanent level, and the answer built around it.
+"""Capacity under a yearly budget, for a service that cannot postpone work.
+
+Permanent staff are paid for the whole year. Each period, having seen demand, the service spends some of the money left
+on contingent staff or accepts a shortage:
+
+    V_t(money)   = E min over calls of penalty(max(demand - level - call, 0)) + V_t+1(money - contingent_cost * call)
+    V_end(money) = deficit_cost * max(-money, 0) - surplus_reward * max(money, 0).
 
 Rounding the budget down to whole units makes cost uneven in the level. Allowing fractional calls gives a convex floor
 under it, so only the few levels that the floor cannot rule out are costed. When a quadratic penalty meets very many

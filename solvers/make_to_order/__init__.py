@@ -1,4 +1,7 @@
-"""Make-to-order capacity: permanent staff, and the queue lengths at which to call in and release extra workers."""
+"""How many permanent workers to keep, and at which queue lengths to call in and release extra ones.
+
+After Mincsovics (2008), chapter 3.
+"""
 
 from solvers.make_to_order.answer import MakeToOrderAnswer
 from solvers.make_to_order.problem import MakeToOrderOvertime, MakeToOrderPolicy, MakeToOrderProblem

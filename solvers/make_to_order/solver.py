@@ -1,4 +1,4 @@
-"""Capacity for a shop that quotes one lead time and can call in extra workers at once (Mincsovics 2008, chapter 3).
+"""Capacity for a shop that quotes one lead time and can call in extra workers at once.
 
 Orders arrive as a Poisson stream, need exponential work, and are lost when the shop is full. A policy is a permanent
 level and, for each extra worker, the workloads at which they are called in and released. It makes (workload, extra

@@ -1,7 +1,6 @@
-"""Capacity for a plant that makes to stock (Mincsovics 2008, chapter 2).
+"""How many permanent workers to keep, what to make now, and how many contingent workers to book ahead.
 
-A permanent level is set once. Each period the plant sees its stock, makes up to what the workers present can make, and
-books contingent workers who come a lead time later. `solve` minimises discounted wages, holding and backorder costs.
+After Mincsovics (2008), chapter 2.
 """
 
 from solvers.make_to_stock.answer import MakeToStockAnswer

@@ -1,4 +1,4 @@
-"""The make-to-stock model's input, its checks and its size limits."""
+"""A plant's demand, wages and stock costs, with their checks and size limits."""
 
 import math
 from bisect import bisect_left

@@ -1,4 +1,12 @@
-"""The search for the permanent level, with and without contingent workers: exact where that fits, else by cuts."""
+"""Capacity for a plant that makes to stock, with contingent workers who must be booked a lead time ahead.
+
+A permanent level is set once. Each period the plant sees its stock, makes up to what the workers present can make, and
+books contingent workers. Demand that is not met waits. The plan minimises the expected discounted sum over periods of
+
+    permanent_cost * level + contingent_cost * contingent workers + holding_cost * stock + backorder_cost * backlog.
+
+The level is searched for with and without contingent workers: by the exact recursion where that fits, else by cuts.
+"""
 
 import math
 from collections.abc import Callable

@@ -3,20 +3,10 @@
 After Merzifonluoglu (2006), chapter 5.
 """
 
-from solvers.order_selection.answer import OrderFlexibility, OrderSelectionAnswer, SelectedOrder, SelectionPeriod
+from solvers.order_selection.answer import OrderSelectionAnswer
 from solvers.order_selection.problem import CandidateOrder, OrderSelectionProblem
 from solvers.order_selection.solver import solve, warm_up
 
 VERSION = 1
 
-__all__ = [
-    "VERSION",
-    "CandidateOrder",
-    "OrderFlexibility",
-    "OrderSelectionAnswer",
-    "OrderSelectionProblem",
-    "SelectedOrder",
-    "SelectionPeriod",
-    "solve",
-    "warm_up",
-]
+__all__ = ["VERSION", "CandidateOrder", "OrderSelectionAnswer", "OrderSelectionProblem", "solve", "warm_up"]

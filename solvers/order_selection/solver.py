@@ -82,6 +82,14 @@ def solve(problem: OrderSelectionProblem, watch: Watch | None = None) -> OrderSe
     )
 
 
+def warm_up() -> None:
+    """Three orders that each like two of three periods, which makes the relaxation fractional."""
+    offers = [(3, 3, 0), (0, 3, 3), (3, 0, 3)]
+    orders = [CandidateOrder(str(index), 1, revenue=revenue) for index, revenue in enumerate(offers)]
+    for batch in (orders, orders[:1]):
+        solve(OrderSelectionProblem(3, batch, setup_cost=2, holding_cost=9, break_even=True))
+
+
 def _planner(batch: _Batch, table: MarginTable, starts: list[Bools], watch: Watch) -> SetupPath | SetupSearch:
     if (np.isfinite(batch.revenue).sum(axis=1) == 1).all():
         return SetupPath(table, batch.preferred)
@@ -136,11 +144,3 @@ def _explanation(made: Ints, profit: float, bound: float, analysed: bool) -> str
     if not is_proved(profit, bound):
         text += f"; the search stopped early, and no plan earns more than {bound:,.2f}"
     return text + ("." if analysed else "; the analyses are estimates, not proved in the time allowed.")
-
-
-def warm_up() -> None:
-    """Three orders that each like two of three periods, which makes the relaxation fractional."""
-    offers = [(3, 3, 0), (0, 3, 3), (3, 0, 3)]
-    orders = [CandidateOrder(str(index), 1, revenue=revenue) for index, revenue in enumerate(offers)]
-    for batch in (orders, orders[:1]):
-        solve(OrderSelectionProblem(3, batch, setup_cost=2, holding_cost=9, break_even=True))

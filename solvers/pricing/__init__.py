@@ -3,19 +3,10 @@
 After Merzifonluoglu (2006), chapter 4.
 """
 
-from solvers.pricing.answer import PricingAnswer, PricingCosts, PricingPeriod
+from solvers.pricing.answer import PricingAnswer
 from solvers.pricing.problem import DemandCurve, PricingProblem
 from solvers.pricing.solver import solve, warm_up
 
 VERSION = 1
 
-__all__ = [
-    "VERSION",
-    "DemandCurve",
-    "PricingAnswer",
-    "PricingCosts",
-    "PricingPeriod",
-    "PricingProblem",
-    "solve",
-    "warm_up",
-]
+__all__ = ["VERSION", "DemandCurve", "PricingAnswer", "PricingProblem", "solve", "warm_up"]

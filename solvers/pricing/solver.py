@@ -27,6 +27,12 @@ def solve(problem: PricingProblem, watch: Watch | None = None) -> PricingAnswer:
     return _answer(plan, bound, constant)
 
 
+def warm_up() -> None:
+    demand = DemandCurve("linear", 10, price_sensitivity=1)
+    solve(PricingProblem(2, demand, "per_period", capacity=7, setup_cost=3, unit_cost=1, holding_cost=2))
+    solve(PricingProblem(2, demand, "constant", capacity=7, setup_cost=3, unit_cost=1, holding_cost=2))
+
+
 def _price_per_period(market: Market, watch: Watch) -> tuple[Plan, float]:
     bound, setups = spread_setups(market)
     best = Plan.idle(market).or_better(priced_by_period(market, setups))
@@ -81,9 +87,3 @@ def _explanation(plan: Plan, bound: float) -> str:
     else:
         text = "Sell nothing, as no price " + ("covers the costs" if proved else "was found that covers the costs")
     return text + ("." if proved else f"; this is not proved best, but no plan earns more than {bound:,.2f}.")
-
-
-def warm_up() -> None:
-    demand = DemandCurve("linear", 10, price_sensitivity=1)
-    solve(PricingProblem(2, demand, "per_period", capacity=7, setup_cost=3, unit_cost=1, holding_cost=2))
-    solve(PricingProblem(2, demand, "constant", capacity=7, setup_cost=3, unit_cost=1, holding_cost=2))

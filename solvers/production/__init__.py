@@ -3,7 +3,7 @@
 After Merzifonluoglu (2006), chapter 3.
 """
 
-from solvers.production.answer import FilledOrder, ProductionAnswer, ProductionCosts, ProductionPeriod
+from solvers.production.answer import ProductionAnswer
 from solvers.production.problem import (
     CapacityChoice,
     ProductionOrder,
@@ -20,12 +20,9 @@ VERSION = 1
 __all__ = [
     "VERSION",
     "CapacityChoice",
-    "FilledOrder",
     "ProductionAnswer",
-    "ProductionCosts",
     "ProductionOrder",
     "ProductionOvertime",
-    "ProductionPeriod",
     "ProductionProblem",
     "Subcontractor",
     "VolumeCost",

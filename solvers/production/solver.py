@@ -35,6 +35,10 @@ def solve(problem: ProductionProblem, watch: Watch | None = None) -> ProductionA
     return _answer(problem, shop, best.plan, bound)
 
 
+def warm_up() -> None:
+    solve(ProductionProblem(2, [ProductionOrder("order", 2, 3, 5)], capacity=2, setup_cost=1))
+
+
 def _answer(problem: ProductionProblem, shop: Shop, plan: Plan, bound: float) -> ProductionAnswer:
     profit = plan.profit(shop)
     bound = reported_bound(profit, bound)
@@ -72,7 +76,3 @@ def _explanation(problem: ProductionProblem, plan: Plan, profit: float, bound: f
     text += f", for a profit of {profit:,.2f}"
     proved = is_proved(profit, bound)
     return text + ("." if proved else f"; this is not proved best, but no plan earns more than {bound:,.2f}.")
-
-
-def warm_up() -> None:
-    solve(ProductionProblem(2, [ProductionOrder("order", 2, 3, 5)], capacity=2, setup_cost=1))

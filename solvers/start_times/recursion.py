@@ -19,7 +19,7 @@ class OutOfTime(Exception):
     pass
 
 
-def demands(line: Line, horizon: int) -> tuple[float, float]:
+def sweep_size(line: Line, horizon: int) -> tuple[float, float]:
     """The entries that one sweep computes, and the most that it holds at once."""
     count, longest = len(line.lead_times), int(line.lead_times.max())
     sizes = _table_sizes(line, horizon, 0)

@@ -13,7 +13,7 @@ from scipy import optimize
 from solvers.common.kernels import Bools, Floats, inlined, kernel
 from solvers.common.watch import Watch
 from solvers.start_times.line import TIE, Line, horizon_of, part_of
-from solvers.start_times.recursion import OutOfTime, demands, option_costs
+from solvers.start_times.recursion import OutOfTime, option_costs, sweep_size
 
 _MAX_PRICED_PERIODS = 10_000
 _PRICING_WORK = 5e7  # periods of one order
@@ -131,7 +131,7 @@ def lower_bound(line: Line, prices: Floats, watch: Watch) -> float:
         if watch.expired:
             return bound
         groups = [part_of(line, orders) for orders in np.array_split(by_date, count)]
-        needs = np.array([demands(group, max(horizon_of(group), len(prices))) for group in groups])
+        needs = np.array([sweep_size(group, max(horizon_of(group), len(prices))) for group in groups])
         if needs[:, 0].sum() <= _GROUP_WORK and needs[:, 1].max() <= _GROUP_ENTRIES:
             break
     else:

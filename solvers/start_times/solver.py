@@ -1,4 +1,15 @@
-"""Choose the method, cost every option, and pick the action."""
+"""Starting unconfirmed orders on a line that builds one at a time.
+
+Order i is confirmed, or cancelled, in a random period X, and that is first seen at the decision of period X + 1.
+Finishing before X costs holding, finishing after it delay. With the line free in period s,
+
+    u(statuses, s) = min over waiting (L = 1) and starting an order (L = its lead time) of
+                     the delay of all orders over L periods + the started order's holding and cancellation cost
+                     + E[u(statuses after L periods, s + L)]
+
+Once no order is unconfirmed, the best sequence is by falling delay cost per period of lead time. Where the recursion
+is too large, a tuned priority policy is simulated instead.
+"""
 
 import math
 from contextlib import suppress
@@ -19,7 +30,7 @@ from solvers.start_times.answer import (
 )
 from solvers.start_times.line import TIE, Line, due_by_mean, horizon_of, line_of
 from solvers.start_times.problem import PendingOrder, StartTimesProblem
-from solvers.start_times.recursion import OutOfTime, demands, option_costs
+from solvers.start_times.recursion import OutOfTime, option_costs, sweep_size
 from solvers.start_times.relaxation import alone, best_prices, lower_bound
 from solvers.start_times.simulation import AS_THE_POLICY_SAYS, draw, rule_priorities, simulate
 from solvers.start_times.tuning import tuned_priorities
@@ -85,7 +96,7 @@ def warm_up() -> None:
 def _costs(line: Line, rules: list[Bools], watch: Watch) -> _Costs:
     if horizon_of(line) == 0:
         return _all_confirmed(line)
-    work, entries = demands(line, horizon_of(line))
+    work, entries = sweep_size(line, horizon_of(line))
     if entries <= MAX_EXACT_ENTRIES and (len(line.lead_times) <= ALWAYS_EXACT_ORDERS or work <= MAX_EXACT_WORK):
         with suppress(OutOfTime):
             return _exact(line, rules, watch.part(0, 0.9, time_share=0.85))
