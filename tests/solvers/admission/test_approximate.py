@@ -10,7 +10,7 @@ from pytest import approx
 from solvers.admission import Prospect, Season, SeasonValues, Target, chains, revalue, solve, solver
 from solvers.common.distributions import Discrete, Normal
 from solvers.common.watch import Watch
-from tests.solvers.admission.seasons import ids, plain_recursion, saw_maker
+from tests.solvers.admission.reference import ids, plain_recursion, saw_maker
 
 
 @pytest.fixture

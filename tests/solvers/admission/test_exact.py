@@ -10,7 +10,7 @@ from solvers.admission import Prospect, Season, SeasonValues, Target, revalue, s
 from solvers.common.distributions import Discrete, Uniform
 from solvers.common.errors import InvalidInput, TooLarge
 from solvers.common.watch import Watch
-from tests.solvers.admission.seasons import ids, plain_recursion, saw_maker, small_season, two_prospects
+from tests.solvers.admission.reference import ids, plain_recursion, saw_maker, small_season, two_prospects
 
 
 @pytest.mark.parametrize(

@@ -21,12 +21,12 @@ from tests.solvers.assignment.reference import audit, best_profit, greedy_profit
 PLANT = Facility("A", 100, 40)
 
 
-def problem_of(body):
+def built(body):
     return AssignmentRequest.model_validate(body).build()
 
 
 def solved(body, watch=None):
-    answer = solve(problem_of(body), watch)
+    answer = solve(built(body), watch)
     audit(body, answer)
     return answer
 
@@ -81,14 +81,14 @@ def test_the_tree_alone_finds_the_optimum_even_if_its_knapsacks_are_cut_short(se
 @pytest.mark.parametrize("seed", range(12))
 def test_the_tree_and_the_recursion_over_subsets_agree_beyond_brute_force(seed, tree_alone):
     body = random_body(seed, facilities=4, demands=12) if seed % 2 else generated(4, 13, seed)
-    network = Network.of(problem_of(body))
+    network = Network.of(built(body))
     assert solved(body).expected_profit == approx(expected_profit(network, best_by_subsets(network, Watch())))
 
 
 @pytest.mark.parametrize("seed", [52, 248, 628, 656, 934])
 def test_the_bound_holds_wherever_the_tree_is_interrupted(seed):
     body = random_body(seed, 2 + seed % 3, 7 + seed % 6)
-    network = Network.of(problem_of(body))
+    network = Network.of(built(body))
     optimum = expected_profit(network, best_by_subsets(network, Watch()))
     tree = branching.Tree(network, Incumbent(network, network.margin.argmax(axis=0)), plain_fees(network), Watch())
     while tree.search(0):
@@ -105,7 +105,7 @@ def test_a_short_list_with_the_same_margins_everywhere_is_proved():
 @pytest.mark.parametrize("seed", range(40))
 def test_the_knapsack_agrees_with_trying_every_set(seed):
     body = random_body(seed, facilities=1, demands=10)
-    network, plant = Network.of(problem_of(body)), body["facilities"][0]
+    network, plant = Network.of(built(body)), body["facilities"][0]
     # Nearly the same worth for every unit, as fees make it, is the hard case.
     worth = network.mean * plant["overflow_cost"] * np.random.default_rng(seed).uniform(0.4, 0.5, 10)
 
@@ -140,7 +140,7 @@ def test_wildly_different_scales_keep_the_answer_finite_and_right(seed):
     for parts, field in (body["facilities"], "overflow_cost"), (body["demands"], "unit_price"):
         for part in parts:
             part[field] *= float(rng.choice([1, 1, 1e-9, 1e9]))
-    assert solve(problem_of(body)).expected_profit == approx(best_profit(body), rel=1e-6, abs=1e-6)
+    assert solve(built(body)).expected_profit == approx(best_profit(body), rel=1e-6, abs=1e-6)
 
 
 def test_no_demands_earn_nothing():
@@ -170,7 +170,7 @@ def test_a_solve_can_be_cancelled_through_its_progress():
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        solve(problem_of(generated(20, 100)), Watch(on_progress=cancel))
+        solve(built(generated(20, 100)), Watch(on_progress=cancel))
 
 
 def one_demand(must_assign=True, **fields):

@@ -8,7 +8,7 @@ from pytest import approx
 from solvers.budget import BudgetProblem, BudgetState, solve, solver
 from solvers.common.distributions import Discrete, Gamma, Uniform
 from solvers.common.watch import Watch
-from tests.solvers.budget.by_enumeration import Enumeration, best_level
+from tests.solvers.budget.reference import Enumeration, best_level
 
 PENALTIES = ["linear", "quadratic", "relative_quadratic"]
 

@@ -7,7 +7,7 @@ from pytest import approx
 from solvers.common.distributions import Discrete, Gamma, Poisson
 from solvers.common.watch import Watch
 from solvers.make_to_stock import MakeToStockProblem, exact, solve
-from tests.solvers.make_to_stock.by_enumeration import Enumeration, best_plan, random_problem
+from tests.solvers.make_to_stock.reference import Enumeration, best_plan, random_problem
 
 SEASON = [Poisson(mean) for mean in (6, 9, 14, 8, 3, 7, 12, 5)]
 PLANT = MakeToStockProblem(SEASON, 2.5, 3, 1, 10, 0.99, contingent_lead_time=2)

@@ -7,7 +7,7 @@ from solvers.common.distributions import Uniform
 from solvers.common.watch import Watch
 from solvers.start_times import PendingOrder, StartTimesProblem, relaxation, solve, solver, tuning
 from solvers.start_times.line import line_of
-from tests.solvers.start_times.orders import random_problem
+from tests.solvers.start_times.reference import random_problem
 
 
 @pytest.fixture(autouse=True)

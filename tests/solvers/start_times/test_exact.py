@@ -7,7 +7,7 @@ from pytest import approx
 from solvers.common.distributions import Discrete, Lognormal, Normal, Poisson, Uniform
 from solvers.common.errors import InvalidInput, TooLarge
 from solvers.start_times import PendingOrder, StartTimesProblem, solve
-from tests.solvers.start_times.orders import EXAMPLE_1, ahead, due_alone, due_by_mean, plain_options, random_problem
+from tests.solvers.start_times.reference import EXAMPLE_1, ahead, due_alone, due_by_mean, plain_options, random_problem
 
 
 def one_order(confirmation, period=1, **changes):
