@@ -1,14 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint openapi pins
+.PHONY: run compile test lint openapi pins
 
 run: .venv/.run
 	$(BIN)/orderworth serve --demo $(ARGS)
 
-test: .venv/.test
+compile: .venv/.test
+	$(BIN)/python -m compileall -q app solvers
 	$(BIN)/orderworth compile
-	$(BIN)/pytest -n 2 --dist loadfile -rs $(ARGS)
+
+test: compile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -rs $(ARGS)
 
 lint: .venv/.lint .venv/.test
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The `orderworth` command. Heavy modules are imported by the command that needs them, so that each starts quickly."""
 
+import gc
 import json
 import signal
 import sys
@@ -37,6 +38,8 @@ class Commands(click.Group):
 @click.version_option(package_name="orderworth", prog_name="orderworth")
 def main() -> None:
     """Accept or reject, the lowest price and the plan for every RFQ of a make-to-order shop."""
+    # Loading the libraries makes a great many objects and no garbage; at the default, collecting slows every start.
+    gc.set_threshold(50_000)
 
 
 main.add_command(backtest_command)

@@ -60,7 +60,9 @@ class Service:
         headers = {"Prefer": "wait=120"} | ({"Authorization": f"Bearer {key}"} if key else {})
         return httpx.Client(base_url=self.url, headers=headers, timeout=150, trust_env=False)
 
-    def start(self, until="/readyz"):
+    def start(self):
+        """Wait until it is ready or, if it has no worker of its own, until it answers."""
+        until = "/healthz" if "--no-worker" in self.flags else "/readyz"
         with self.log.open("a") as log:
             command = [*COMMAND, "serve", "--port", str(self.port), *self.flags]
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)

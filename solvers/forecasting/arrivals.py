@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, special
+from scipy import special
 
 from solvers.common.kernels import Floats, Ints
 from solvers.forecasting.history import OrderHistory
@@ -98,6 +98,8 @@ def _half_life(work: Floats, usual: Floats) -> int:
     ends = np.minimum(starts + QUARTER, len(work))
     came, exposure = (np.r_[0, np.cumsum(values)] for values in (work, usual))
     came, exposure = came[ends] - came[starts], exposure[ends] - exposure[starts]
+
+    from scipy import signal  # takes half a second to load, which every start of the service would pay
 
     def deviance(half_life: float) -> float:
         seen, days = (signal.lfilter([1], [1, -(0.5 ** (1 / half_life))], values) for values in (work, usual))

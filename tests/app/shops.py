@@ -24,9 +24,9 @@ def dated(period="day", periods=12, regular=8, calendar=None, **more):
     return undated(regular=regular, calendar=days | (calendar or {})) | more
 
 
-def slow_shop(rate=6):
+def slow_shop(rate=6, periods=750):
     """Takes long enough to solve that a test can act meanwhile. Each rate is a new solve."""
-    shop = example("machine-shop") | {"calendar": {"periods": 750}}
+    shop = example("machine-shop") | {"calendar": {"periods": periods}}
     shop["forecast"]["arrivals"]["per_period"] = rate
     return shop
 

@@ -9,9 +9,8 @@ from tests.servers import Service
 
 @pytest.fixture(scope="module")
 def idle_service(tmp_path_factory):
-    service = Service(tmp_path_factory.mktemp("idle"), "--no-worker").start(until="/healthz")
-    yield service
-    service.stop()
+    with Service(tmp_path_factory.mktemp("idle"), "--no-worker") as service:
+        yield service
 
 
 @pytest.fixture(scope="module")

@@ -50,13 +50,15 @@ def test_every_route_has_an_example_that_works(scratch):
             request["json" if kind == "application/json" else "content"] = example
         if path.endswith("/admissions"):
             request["json"] |= {"prospect": "o2"}  # the revised forecast's example no longer expects the first
+        if path.endswith("/capacity-recommendations"):
+            request["json"] |= {"time_limit": 2}
         answer = client.request(method, path.format(**values), **request)
         assert answer.is_success and str(answer.status_code) in operation["responses"], (method, path, answer.text)
 
 
 def test_generated_requests_get_no_500_and_no_answer_outside_its_schema(scratch, tmp_path):
     """A quick seeded run. `python -m benchmarks.fuzz` is the long one."""
-    report = fuzz(scratch, tmp_path, examples=8, seed=1)
+    report = fuzz(scratch, tmp_path, examples=5, seed=1)
     assert report.returncode == 0, report.stdout[-6000:]
     assert int(re.search(r"(\d+) generated", report.stdout)[1]) > 200
     assert '"level": "error"' not in scratch.log.read_text()

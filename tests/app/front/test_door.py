@@ -63,8 +63,7 @@ def test_metrics_count_decisions_and_show_the_policy_and_the_queue(client):
 
 
 def test_a_full_queue_and_a_flood_get_429(tmp_path):
-    service = Service(tmp_path, "--no-worker", max_queued_jobs=2, rate_limit=5).start("/healthz")
-    try:
+    with Service(tmp_path, "--no-worker", max_queued_jobs=2, rate_limit=5) as service:
         refused(service.client.get("/readyz"), 503)
         bodies = [example("pricing") | {"time_limit": seconds} for seconds in (1, 2, 3)]
         jobs = [service.client.post("/v1/planning/pricing", json=each, headers={"Prefer": "wait=0"}) for each in bodies]
@@ -72,5 +71,3 @@ def test_a_full_queue_and_a_flood_get_429(tmp_path):
         assert len(ok(service.client.get("/v1/jobs"))["items"]) == 2
         flood = eventually(lambda: [a for a in (service.client.get("/v1/jobs") for _ in range(20)) if a.is_error])[0]
         assert (refused(flood, 429)["code"], flood.headers["retry-after"]) == ("rate_limited", "1")
-    finally:
-        service.stop()

@@ -34,7 +34,7 @@ def counts(response):
 
 
 def test_an_import_is_stored_once_updated_listed_and_deleted(tmp_path, database_url):
-    with Service(tmp_path, database_url=database_url) as service:
+    with Service(tmp_path, "--no-worker", database_url=database_url) as service:
         client, path = service.client, "/v1/resources/mill/history"
         client.put("/v1/resources/mill", json=SHOP)
         assert counts(client.post(path, content=FILE)) == [3, 0, 0]

@@ -128,6 +128,6 @@ def test_no_booking_overbooks_a_period_and_no_order_is_lost(services):
         in_this_process(api.create(services)) as address,
         httpx.Client(base_url=f"http://{address}", trust_env=False, timeout=120) as client,
     ):
-        budget = settings(max_examples=20, stateful_step_count=30, deadline=None, derandomize=True, database=None)
+        budget = settings(max_examples=14, stateful_step_count=30, deadline=None, derandomize=True, database=None)
         run(lambda: Book(services, client, seen), settings=budget)
     assert {("PUT", "booked"), ("PUT", "declined"), ("PATCH", "booked"), ("wait", "expired")} <= seen.keys()

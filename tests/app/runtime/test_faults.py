@@ -90,7 +90,7 @@ def kill_solvers(service):
 
 def test_a_job_whose_worker_is_killed_is_run_again(fragile, new_id):
     shop = Shop(fragile.client, new_id)
-    place = shop.send("PUT", "", slow_shop(), headers=ASYNC).headers["location"]
+    place = shop.send("PUT", "", slow_shop(periods=200), headers=ASYNC).headers["location"]
     eventually(lambda: ok(fragile.client.get(place))["status"] == "running")
     kill_solvers(fragile)
     eventually(lambda: ok(fragile.client.get(place))["status"] == "succeeded", 200)
