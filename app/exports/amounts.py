@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import TypeAlias
 
 from app.exports.conventions import Convention, Ways
@@ -14,6 +15,7 @@ Amount: TypeAlias = float | Ways | Unreadable | None
 
 _NOT_A_NUMBER = Unreadable("is not a number")
 _LONGEST = 60
+_ANY_DIGIT = str.maketrans("0123456789", "1" * 10)
 _PLAIN = re.compile(r"[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
 _AFFIXED = re.compile(
     r"([-+]?) *((?:[^-+\d.,() ]+\.?)?) *([-+]?) *([.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)"
@@ -58,10 +60,16 @@ def parse_money(cell: Cell) -> Amount:
     return amount if not sign or all(map(is_currency, sign.split())) else _NOT_A_NUMBER
 
 
-def currency_signs(cell: Cell) -> list[str]:
+def currency_signs(cell: Cell) -> tuple[str, ...]:
     if not isinstance(cell, str) or not cell.strip("0123456789., "):
-        return []
-    return list(filter(is_currency, _amount(cell)[1].split()))
+        return ()
+    return _signs_in(cell.translate(_ANY_DIGIT))
+
+
+@lru_cache(1024)
+def _signs_in(shape: str) -> tuple[str, ...]:
+    """A column has many amounts, but few shapes."""
+    return tuple(filter(is_currency, _amount(shape)[1].split()))
 
 
 def _amount(cell: Cell) -> tuple[Amount, str]:
