@@ -42,7 +42,7 @@ def make_celery(redis_url: str) -> Celery:
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
-        worker_max_memory_per_child=600_000,
+        worker_max_memory_per_child=450_000,
     )
     return celery
 
