@@ -22,6 +22,7 @@ def seconds_to_quote(clone: Path) -> float:
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def answered() -> object:
+        assert run.poll() is None, "make run has failed"
         time.sleep(0.2)
         with suppress(OSError):
             return json.load(opener.open(request))["decision"]

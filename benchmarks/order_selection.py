@@ -63,7 +63,7 @@ def plain_milp(problem: OrderSelectionProblem, watch: Watch) -> tuple[float, flo
 def at_limit() -> list[tuple[dict, dict]]:
     analyses = {"flexibility": True, "break_even": True}
     longest = windows(MAX_PERIODS, MAX_ORDER_PERIODS // MAX_PERIODS) | analyses
-    largest = scattered(MAX_ORDER_PERIODS // MAX_ORDERS, MAX_ORDERS) | analyses
+    largest = scattered(50, MAX_ORDERS) | analyses  # more periods of revenues would pass the limit on a body
     return [(longest, windows(MAX_PERIODS, len(longest["orders"]) + 1)), (largest, windows(2, MAX_ORDERS + 1))]
 
 
