@@ -1,4 +1,4 @@
-FROM python:3.12-slim
+FROM python:3.11-slim
 
 ENV PYTHONUNBUFFERED=1 ORDERWORTH_DATA_DIR=/data NUMBA_CACHE_DIR=/var/cache/orderworth
 RUN useradd --create-home --uid 10001 orderworth && install -d -o orderworth /data /var/cache/orderworth
