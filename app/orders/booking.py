@@ -65,7 +65,7 @@ def place(call: Context, resource_id: str, order_id: str, request: OrderRequest)
 def amend(call: Context, resource_id: str, order_id: str, change: Amendment) -> tuple[Order, Quote, bool]:
     """The order as it now stands, the quote for the new terms, and whether they were taken."""
     with at_counter(call, resource_id) as counter:
-        order, at = _arrive_for(counter, order_id, change.at)
+        order, at = _arrive_for(counter, _current(counter, order_id), change.at)
         _require_status(order, (*OPEN, "declined", "expired"), "amended")
         given: dict[str, Any] = {"lead_time": None, "due_date": None} if change.moves_deadline else {}
         given |= change.model_dump(mode="json", include=(_TERMS & change.model_fields_set) - {"at"})
@@ -97,7 +97,7 @@ def confirm(call: Context, resource_id: str, order_id: str, confirmation: Confir
         _require_status(order, (*OPEN, "expired"), "confirmed")
         if order.status == "booked":
             return order
-        order, at = _arrive_for(counter, order_id, confirmation.at)
+        order, at = _arrive_for(counter, order, confirmation.at)
         terms, is_held = Terms.model_validate(order.terms | {"at": at}), order.status == "held"
         order.terms, order.hold_seconds, order.expires_at, order.lapses_at = (
             terms.model_dump(mode="json"),
@@ -185,11 +185,11 @@ def _current(counter: Counter, order_id: str) -> Order:
     return order
 
 
-def _arrive_for(counter: Counter, order_id: str, at: Any) -> tuple[Order, Any]:
+def _arrive_for(counter: Counter, order: Order, at: Any) -> tuple[Order, Any]:
     """The order at the time of the change, by which a hold may have lapsed, and that time."""
-    at = at or counter.not_before(Terms.model_validate(_current(counter, order_id).terms).at)
+    at = at or counter.not_before(Terms.model_validate(order.terms).at)
     counter.arrive(at)
-    return store.get(counter.connection, counter.resource_id, order_id), at
+    return store.get(counter.connection, counter.resource_id, order.id), at
 
 
 def _require_status(order: Order, allowed: tuple[str, ...], done: str) -> None:

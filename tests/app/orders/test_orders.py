@@ -164,6 +164,9 @@ def test_an_order_honours_if_match(make_shop):
     seen = {"If-Match": shop.send("GET", "/orders/a").headers["etag"]}
     ok(shop.send("PATCH", "/orders/a", {"workload": 4}, headers=seen))
     refused(shop.send("DELETE", "/orders/a", headers=seen), 412)
+    for at in ({}, {"at": {"period": 1}}):
+        refused(shop.send("PATCH", "/orders/a", {"workload": 5} | at, headers=seen), 412)
+        refused(shop.send("POST", "/orders/a/confirm", at, headers=seen), 412)
 
 
 def test_idle_time_perishes_whatever_was_booked_before(make_shop):
