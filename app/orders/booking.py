@@ -99,12 +99,8 @@ def confirm(call: Context, resource_id: str, order_id: str, confirmation: Confir
             return order
         order, at = _arrive_for(counter, order, confirmation.at)
         terms, is_held = Terms.model_validate(order.terms | {"at": at}), order.status == "held"
-        order.terms, order.hold_seconds, order.expires_at, order.lapses_at = (
-            terms.model_dump(mode="json"),
-            None,
-            None,
-            None,
-        )
+        order.terms = terms.model_dump(mode="json")
+        holds.put_on(order, None)
         if is_held and (promised := _still_possible(counter, order)):
             order.status, order.forced = "booked", order.forced or terms.price is None
         else:

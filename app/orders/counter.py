@@ -123,7 +123,7 @@ class Counter:
         order.plan, order.quote = plan | {"allocation": rows + plan["allocation"]}, to_jsonable_python(quote)
         order.status, order.reason = "held" if hold else "booked", None
         order.forced = quote.decision == "reject" or (quote.decision == "offer" and not hold)
-        order.hold_seconds, order.expires_at, order.lapses_at = vars(hold).values() if hold else (None, None, None)
+        holds.put_on(order, hold)
         return past + self.promises(quote.plan, had)
 
     def promises(self, plan: Plan, had: Sequence[Promise] = ()) -> list[Promise]:

@@ -1,6 +1,6 @@
 """When a hold ends. In a replay it ends on whichever clock gets there first, the real one or the replayed one."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import UTC, datetime, time
 
 import sqlalchemy as sa
@@ -24,6 +24,11 @@ class Hold:
     expires_at: float
     lapses_at: float | None
     """Its end on the replayed clock."""
+
+
+def put_on(order: store.Order, hold: Hold | None) -> None:
+    """None makes the order firm."""
+    order.hold_seconds, order.expires_at, order.lapses_at = astuple(hold) if hold else (None, None, None)
 
 
 def lasting(seconds: float, replayed: float | None, now: float) -> Hold:
