@@ -11,7 +11,17 @@ from solvers.acceptance.simulation import Outcome, best_flat_rate, run_first_com
 from solvers.acceptance.solver import solve, warm_up, warm_up_quotes
 from solvers.acceptance.stage import Stage
 from solvers.acceptance.streams import Stream, sample_streams
-from solvers.acceptance.terms import Book, CapacityValues, Moment, Plan, PolicySummary, PriceRange, Quote, Rfq
+from solvers.acceptance.terms import (
+    Book,
+    CapacityValues,
+    CellPrices,
+    Moment,
+    Plan,
+    PolicySummary,
+    PriceRange,
+    Quote,
+    Rfq,
+)
 
 VERSION = 2
 
@@ -20,6 +30,7 @@ __all__ = [
     "Arrivals",
     "Book",
     "CapacityValues",
+    "CellPrices",
     "Forecast",
     "Moment",
     "OrderType",

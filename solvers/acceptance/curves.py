@@ -73,6 +73,30 @@ def cell_of(steps: int, capacity: int, cells: int) -> tuple[int, int]:
     return cell, steps - cell * capacity // cells
 
 
+@kernel
+def listed_prices(curves: Curves, now: int, position: float, periods: int) -> tuple[Floats, Floats, Ints, Ints]:
+    """The fields of `CellPrices` for so many periods from `now`."""
+    prices, layout = curves.prices, curves.layout
+    block, weight = price_rows(curves, now, position)
+    width = prices.shape[1]
+    listed, counts = np.empty((2, periods, width)), np.empty((2, periods), dtype=np.int64)
+    for ahead in range(periods):
+        known = min(now + ahead, len(layout) - 1)
+        near = known - now < curves.window
+        row = block + known - now if near else known
+        later = row + curves.window if near else row
+        for kind in range(2):
+            bottom = layout[known, OVERTIME_CELLS] if kind == REGULAR else 0
+            cells = max(layout[known, REGULAR_CELLS], 1) if kind == REGULAR else layout[known, OVERTIME_CELLS]
+            counts[kind, ahead], price = max(cells, 1), 0.0
+            for used in range(width):
+                if used < cells:
+                    cell = bottom + cells - 1 - used
+                    price = max(price, (1 - weight) * prices[row, cell] + weight * prices[later, cell])
+                listed[kind, ahead, used] = price
+    return listed[REGULAR], listed[OVERTIME], counts[REGULAR], counts[OVERTIME]
+
+
 @inlined
 def _dearer(held: Floats, one: int, other: int) -> bool:
     if held[one, RANK] == held[other, RANK]:

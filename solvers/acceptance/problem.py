@@ -123,6 +123,10 @@ class Shop:
     method: Literal["auto", "exact", "approximate"] = "auto"
     perishing: bool = False
     """At share e of a period, at most 1 - e of its capacity can still be used."""
+    replan: bool = False
+    """Booked work may be moved, as long as every order keeps its due date."""
+    minimum_margin: float = 0
+    """Per unit. No order is taken that earns less than this after its overtime."""
 
     def __post_init__(self) -> None:
         in_range("calendar.periods", self.periods, 1)
@@ -142,8 +146,10 @@ class Shop:
             in_range("max_lead_time", self.max_lead_time, 1)
         advice = "use fewer or longer periods, or a shorter max_lead_time"
         within_limit("forecast", self.search_work, MAX_SEARCH_WORK, "periods of lead time over all arrivals", advice)
+        in_range("minimum_margin", self.minimum_margin, 0, MAX_AMOUNT)
         one_of("method", self.method, ("auto", "exact", "approximate"))
         if self.method == "exact":
+            require(not self.replan, "method", "a plan that moves (replan) needs auto or approximate")
             require(self.forecast.arrivals.dispersion == 1, "method", "bursty arrivals need auto or approximate")
             require(not self.perishing, "method", "time that perishes needs auto or approximate")
             if not self.table_size.possible:
@@ -225,5 +231,6 @@ class Shop:
     @property
     def solved_exactly(self) -> bool:
         if self.method == "auto":
-            return self.forecast.arrivals.dispersion == 1 and not self.perishing and self.table_size.comfortable
+            in_the_model = self.forecast.arrivals.dispersion == 1 and not (self.perishing or self.replan)
+            return in_the_model and self.table_size.comfortable
         return self.method == "exact"

@@ -63,3 +63,4 @@ def warm_up_quotes() -> None:
         stage = Stage(Outlook(1.0, 0.0, 1, 1, False, np.zeros((2, 2)), curves, held))
         stage.quote(book, Moment(1), Rfq(1, 1))
         stage.expected_profit(book, Moment(1))
+        stage.cell_prices(Moment(1), 1)

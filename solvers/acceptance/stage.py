@@ -5,11 +5,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from solvers.acceptance.curves import listed_prices
 from solvers.acceptance.enquiry import Enquiry
 from solvers.acceptance.options import FINISH, OPPORTUNITY_COST, OVERTIME_COST, TOLERANCE, choose
 from solvers.acceptance.outlook import Outlook
-from solvers.acceptance.terms import Book, CapacityValues, Moment, Plan, PriceRange, Quote, Rfq
+from solvers.acceptance.terms import Book, CapacityValues, CellPrices, Moment, Plan, PriceRange, Quote, Rfq
 from solvers.acceptance.worth import capacity_values, expected_profit
+from solvers.common.checks import in_range
 from solvers.common.kernels import Floats, Ints
 
 Candidates: TypeAlias = Sequence[Sequence[int] | Ints]
@@ -111,13 +113,25 @@ class Stage:
     def capacity_values(self, book: Book, moment: Moment) -> CapacityValues:
         return capacity_values(self._outlook, book, moment)
 
-    def _enquiry(self, book: Book, moment: Moment, rfq: Rfq, lead_time: int) -> Enquiry:
+    def cell_prices(self, moment: Moment, periods: int) -> CellPrices:
+        """The fitted prices that an RFQ arriving at `moment` meets, for so many periods from the current one.
+
+        `Moment(elapsed=1.0)` gives those at the period's end. Periods past the horizon repeat the last one.
+        """
+        in_range("periods", periods)
+        position = self._outlook.position(moment, arriving=True)
+        return CellPrices(*listed_prices(self._outlook.curves, 0, position, int(periods)))
+
+    def growth(self, periods: int) -> Floats:
+        """What money earned in each of so many periods is worth at the stage's horizon. Do not change the array."""
         growth = self._growth
-        if len(growth) != len(book.regular):
-            # Money is valued at the horizon that the stage was solved for, however long the book is.
-            periods_left = np.maximum(len(self._outlook.curves.layout) - 1 - np.arange(len(book.regular)), 0)
+        if len(growth) != periods:
+            periods_left = np.maximum(len(self._outlook.curves.layout) - 1 - np.arange(periods), 0)
             self._growth = growth = (1.0 + self._outlook.interest_rate) ** periods_left
-        return Enquiry(self._outlook, growth, book, moment, rfq, lead_time)
+        return growth
+
+    def _enquiry(self, book: Book, moment: Moment, rfq: Rfq, lead_time: int) -> Enquiry:
+        return Enquiry(self._outlook, self.growth(len(book.regular)), book, moment, rfq, lead_time)
 
 
 def _choices(enquiry: Enquiry, candidates: Candidates | None) -> tuple[Floats, Callable[[Floats], Plan]]:

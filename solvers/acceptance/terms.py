@@ -1,6 +1,7 @@
 """What a quote is asked with, and what it answers. Periods are relative to the book: index 0, or period 1, is now."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from solvers.common.kernels import Bools, Floats, Ints
 from solvers.common.proof import Method
@@ -81,6 +82,19 @@ class CapacityValues:
     overtime_option: float
     """The worth of all the overtime that is still free."""
     exact: bool
+
+
+class CellPrices(NamedTuple):
+    """The opportunity cost of a step, net of overtime cost, by period and cell.
+
+    A period's steps are spread evenly over its cells, which are listed in the order of use, so that prices never fall
+    along a row. Past a period's number of cells, which is at least 1, its row repeats the last price.
+    """
+
+    regular: Floats
+    overtime: Floats
+    regular_cells: Ints
+    overtime_cells: Ints
 
 
 @dataclass(frozen=True)
