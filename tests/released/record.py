@@ -145,7 +145,7 @@ def first_week(story):
     assert overtime["plan"]["allocation"][0]["overtime"]
     put("weekly/slipped", "booked", 50, lead_time=3)
     put("weekly/expired", "held", 6, lead_time=5, earliest_start=4, hold_for="P3D")
-    put("rolling/long", "booked", 60, lead_time=2)
+    put("rolling/long", "booked", 44, lead_time=2)
     put("night/gone", "booked", 11.25, lead_time=3, splittable=False)
     story.at("03-02T10:00")
     put("weekly/SO 7/ä", "booked", 10, due_date="2027-04-09T12:00+02:00", earliest_start="2027-03-22")
@@ -160,14 +160,15 @@ def second_week(story):
     put = story.put
     story.at("03-08T07:00")
     story.amend("weekly/slipped", workload=46, done=0)
-    story.amend("rolling/long", workload=58)
+    story.amend("rolling/long", workload=32)
     assert put("weekly/forced", "booked", 6, lead_time=4, price=1, variable_cost=50, force=True)["forced"]
     put("weekly/too-big", "declined", 400, lead_time=2)
     story.at("03-09T17:00")
-    put("rolling/grown", "booked", 3, lead_time=1)
+    # Promised into a week that has stood partly idle, so that the time of the promise decides what is free.
+    put("rolling/grown", "booked", 8, lead_time=1)
     put("weekly/held", "held", 7, due_date="2027-04-09", earliest_start=5, hold_until="2027-03-12")
     story.at("03-09T19:00")
-    story.amend("rolling/grown", workload=5)
+    story.amend("rolling/grown", workload=12)
     story.at("03-10T01:00")
     put("night/tonight", "booked", 9.5, due_date="2027-03-12T06:00+01:00")
     put("night/later", "booked", 5, due_date="2027-03-16", earliest_start="2027-03-11T21:00+01:00")

@@ -203,7 +203,7 @@ class TestCarriedOn:
         for order in ("undated/held", "weekly/held", "night/held", "weekly/expired"):
             assert change("POST", order, "/confirm")["status"] == "booked"
         larger = {"undated/whole": 9, "weekly/SO 7/ä": 12, "daily/open-2": 51, "night/later": 6, "replay/second": 14}
-        for order, workload in (larger | {"rolling/long": 59, "rolling/grown": 6}).items():
+        for order, workload in (larger | {"rolling/long": 33, "rolling/grown": 13}).items():
             amended = change("PATCH", order, workload=workload, force=True)
             assert (amended["amended"], hours(amended).total()) == (True, workload), order
         for order in ("undated/past", "weekly/slipped", "daily/cut", "rolling/grown", "night/tonight", "replay/first"):
