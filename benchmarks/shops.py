@@ -122,6 +122,6 @@ def profit_after_backlog(policy: Policy, streams: Sequence[Stream], share: float
     steps = np.rint(share * (shop.regular_steps + shop.overtime_steps)[:periods])
     due, ones = np.flatnonzero(steps) + 1, np.ones(np.count_nonzero(steps))
     # The backlog arrives first, as orders that are tied to one period each and too rich to turn down.
-    backlog = vars(Stream(ones, 0 * ones, steps[due - 1], due, due, 1e9 * ones, ones))  # type: ignore[arg-type]
+    backlog = vars(Stream(ones, 0 * ones, steps[due - 1], due, due, 1e9 * ones, ones, steps[due - 1] * shop.step))  # type: ignore[arg-type]
     runs = [Stream(**{name: np.r_[head, getattr(each, name)] for name, head in backlog.items()}) for each in streams]
     return float(np.mean([outcome.earnings[len(due) :].sum() for outcome in run_policy(policy, runs)]))

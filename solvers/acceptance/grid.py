@@ -12,6 +12,7 @@ import numpy as np
 
 from solvers.acceptance.curves import OVERTIME_CELLS, REGULAR_CELLS
 from solvers.acceptance.demand import strata, whole_periods, whole_steps
+from solvers.acceptance.options import TOLERANCE
 from solvers.acceptance.problem import Shop
 from solvers.common.distributions import Distribution, Uniform
 from solvers.common.kernels import Floats, Ints
@@ -100,6 +101,8 @@ def _order_pool(shop: Shop) -> Floats:
         part[:, SIZE], part[:, FIRST] = whole_steps(units, shop.step)[size], kind.earliest_start - 1
         part[:, LAST] = whole_periods(leads, shop.reach)[lead] - 1
         part[:, LOW], part[:, HIGH] = low[margin] * scale, high[margin] * scale
+        if shop.minimum_margin:
+            _drop_below(part, shop.minimum_margin * np.maximum(units[size], 0))
         parts.append(part)
     pool = np.concatenate(parts)
     largest = (shop.regular_steps + shop.overtime_steps).max()
@@ -107,6 +110,14 @@ def _order_pool(shop: Shop) -> Floats:
     pool = pool[fits & (pool[:, LAST] >= pool[:, FIRST]) & (pool[:, HIGH] > 0) & (pool[:, CHANCE] > 1e-100)]
     # With nothing worth taking, a worthless order keeps the arithmetic defined.
     return pool if len(pool) else np.array([[1.0, 1, 0, 0, 0, 0]])
+
+
+def _drop_below(orders: Floats, least: Floats) -> None:
+    """Keep the part of each order's range of margins that reaches `least`."""
+    low, high = orders[:, LOW], orders[:, HIGH]
+    reached = (high >= least * (1 - TOLERANCE)).astype(np.float64)
+    orders[:, CHANCE] *= np.divide(high - np.clip(least, low, high), high - low, out=reached, where=high > low)
+    orders[:, LOW] = np.clip(least, low, high)
 
 
 def _window(orders: Floats) -> int:

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solvers.acceptance.options import TOLERANCE
 from solvers.acceptance.problem import Shop
-from solvers.acceptance.simulation import order_rows
+from solvers.acceptance.simulation import least_margins, order_rows
 from solvers.acceptance.streams import Stream
 from solvers.common.kernels import Floats, Ints, kernel
 
@@ -33,8 +34,9 @@ class Hindsight:
         now, first, last, steps = order_rows(shop, stream).T
         first = np.minimum(first, shop.periods)
         soonest = np.searchsorted(before, before[first] + np.minimum(steps, before[-1] + 1)) - 1
-        self.orders = kept = np.flatnonzero((soonest <= last) & (stream.margin > 0))
-        """The arrivals that could fit in an empty book and earn something."""
+        allowed = (stream.margin > 0) & (stream.margin >= least_margins(shop, stream) * (1 - TOLERANCE))
+        self.orders = kept = np.flatnonzero((soonest <= last) & allowed)
+        """The arrivals that could fit in an empty book, earn something and reach the minimum margin."""
         start = first * parts + (first == now) * np.minimum(stream.elapsed * parts, parts - 1).astype(np.int64)
         self._starts, self._ends = np.r_[start[kept], slices], np.r_[(last[kept] + 1) * parts - 1, slices]
         self._sizes = np.r_[steps[kept], overtime[slices]]
@@ -54,7 +56,7 @@ class Hindsight:
 
 
 def hindsight_profits(shop: Shop, streams: Sequence[Stream]) -> list[float]:
-    """For each stream, a profit that no way of deciding can pass."""
+    """For each stream, a profit that no way of deciding can pass, with a fixed plan or a moving one."""
     return [Hindsight(shop, stream).best()[0] for stream in streams]
 
 

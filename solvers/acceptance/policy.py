@@ -51,6 +51,9 @@ class Policy:
 
 
 def run_policy(policy: Policy, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:
-    """Decide as `Stage.quote` does, in the policy's own shop. The streams may come from anywhere."""
+    """One outcome for each stream, which may come from anywhere, in the policy's own shop.
+
+    A fixed plan decides as `Stage.quote` does, and a moving one by `Stage.cell_prices`. Both keep the minimum margin.
+    """
     tables = policy.tables[0] if policy.tables else NO_TABLES
     return replay(policy.shop, policy.curves, tables, streams, watch)

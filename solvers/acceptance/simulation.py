@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.acceptance.curves import Curves, curve_options, curve_plan, steps_worth
-from solvers.acceptance.options import FINISH, HANDLE, OVERTIME_COST, Free, choose, pays
+from solvers.acceptance.moving import replay_moving
+from solvers.acceptance.options import FINISH, HANDLE, OVERTIME_COST, TOLERANCE, Free, choose, pays
 from solvers.acceptance.problem import Shop
 from solvers.acceptance.streams import Stream
 from solvers.acceptance.tables import NO_TABLES, Tables, column_of, table_options, table_plan
@@ -24,9 +25,11 @@ class Outcome:
     """In steps, like `overtime_used`."""
     overtime_used: int
     earnings: Floats
-    """For each arrival: its margin with interest, less its overtime cost. 0 if it was turned down."""
+    """For each arrival: its margin with interest, less the overtime that it ran in. 0 if it was turned down."""
     finish: Ints
     """For each arrival, the period in which it finishes, from 1. 0 if it was turned down."""
+    overtime_by_period: Ints
+    """In steps."""
 
 
 def order_rows(shop: Shop, stream: Stream) -> Ints:
@@ -46,6 +49,11 @@ def positions(shop: Shop, stream: Stream) -> Floats:
     return np.minimum(np.floor(stream.elapsed * slots) + 1, slots) / slots
 
 
+def least_margins(shop: Shop, stream: Stream) -> Floats:
+    """What the shop's minimum margin asks of each arrival."""
+    return float(shop.minimum_margin) * (stream.steps * shop.step if stream.units is None else stream.units)
+
+
 def empty_book(shop: Shop) -> Free:
     regular, overtime = shop.regular_steps, shop.overtime_steps
     return Free(regular.copy(), overtime.copy(), shop.overtime_costs * shop.step, regular + overtime == 0)
@@ -61,21 +69,29 @@ def replay(
 ) -> list[Outcome]:
     """`worth`, if given, gains for each period what the curves make of each run's book at its start."""
     outcomes, worth = [], np.zeros(0) if worth is None else worth
+    opening = np.zeros(shop.periods) if shop.poisson else 1 / np.maximum(shop.arrival_counts, 1)
+    work = np.zeros((shop.periods, shop.periods) if shop.replan else 0, dtype=np.int64)
     for stream in streams:
-        orders = order_rows(shop, stream), stream.elapsed, positions(shop, stream), stream.margin, stream.splittable
-        earnings, finish, regular, overtime = _replay(
-            curves, tables, empty_book(shop), shop.growth, shop.perishing, *orders, worth
-        )
-        outcomes.append(
-            Outcome(float(earnings.sum()), int(np.count_nonzero(finish)), regular, overtime, earnings, finish)
-        )
+        setting = empty_book(shop), shop.growth, bool(shop.perishing)
+        orders = order_rows(shop, stream), stream.elapsed, positions(shop, stream), stream.margin
+        least = least_margins(shop, stream)
+        if shop.replan:
+            run = replay_moving(curves, *setting, opening, *orders, least, work, worth)
+        else:
+            run = _replay(curves, tables, *setting, *orders, least, stream.splittable, worth)
+        earnings, finish, regular, overtime = run
+        profit, accepted = float(earnings.sum()), int(np.count_nonzero(finish))
+        outcomes.append(Outcome(profit, accepted, regular, int(overtime.sum()), earnings, finish, overtime))
         if watch:
             watch.report(len(outcomes) / len(streams))
     return outcomes
 
 
 def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float, watch: Watch | None = None) -> list[Outcome]:
-    """Take an order that pays `rate` a unit, or the overtime cost where that is more. Regular time goes first."""
+    """Take an order that pays `rate` a unit, or the overtime cost where that is more. Regular time goes first.
+
+    The shop's minimum margin applies too. With `replan`, work moves, and overtime is worked only where a date needs it.
+    """
     prices = np.empty((shop.periods, 3), dtype=np.float32)
     prices[:] = (rate * shop.step * shop.growth)[:, None]
     prices[:, 0] = np.maximum(prices[:, 0] - shop.overtime_costs * shop.step, 0)
@@ -86,7 +102,7 @@ def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float, watch: Wat
 
 
 def run_first_come(shop: Shop, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:
-    """Take every order that fits and covers its overtime, in the earliest regular time."""
+    """Take every order that fits and covers its overtime and the minimum margin, in the earliest regular time."""
     return run_flat_rate(shop, streams, 0.0, watch)
 
 
@@ -94,7 +110,9 @@ def best_flat_rate(shop: Shop, streams: Sequence[Stream], watch: Watch | None = 
     """The rate per unit that earns most on these streams, from a coarse search and then a finer one."""
     work = np.concatenate([np.zeros(0), *(stream.steps * shop.step for stream in streams)])
     rates = np.concatenate([np.zeros(0), *(stream.margin for stream in streams)]) / work
-    ranked = np.argsort(rates)[np.count_nonzero(rates <= 0) :]
+    least = np.concatenate([np.zeros(0), *(least_margins(shop, stream) for stream in streams)]) / work
+    ranked = np.argsort(rates)
+    ranked = ranked[((rates > 0) & (rates >= least * (1 - TOLERANCE)))[ranked]]
     if not len(ranked):
         return 0.0
     # Candidates are set by the share of the offered work that they turn away.
@@ -129,14 +147,15 @@ def _replay(
     elapsed: Floats,
     position: Floats,
     margin: Floats,
+    least: Floats,
     splittable: Bools,
     worth: Floats,
-) -> tuple[Floats, Ints, int, int]:
+) -> tuple[Floats, Ints, int, Ints]:
     regular, overtime = free.regular, free.overtime
     all_regular, all_overtime = regular.copy(), overtime.copy()
     earnings, finish = np.zeros(len(orders)), np.zeros(len(orders), dtype=np.int64)
     take = np.zeros(len(regular), dtype=np.int64)
-    regular_used, overtime_used, index = 0, 0, -1
+    regular_used, overtime_used, index = 0, np.zeros(len(regular), dtype=np.int64), -1
     for now in range(len(regular)):
         if len(worth):
             worth[now] += steps_worth(curves, now, 0.0, free, regular + overtime)
@@ -158,6 +177,8 @@ def _replay(
             best = choose(options, growth, margin[index], np.bool_(True))  # type: ignore[arg-type]
             if not pays(options, best, growth, margin[index]):
                 continue
+            if least[index] > 0 and margin[index] < (options[best, OVERTIME_COST] + least[index]) * (1 - TOLERANCE):
+                continue
             start, end = first, int(options[best, FINISH])
             if column >= 0:
                 table_plan(tables, now, int(options[best, HANDLE]), take)
@@ -168,6 +189,7 @@ def _replay(
                 plain = min(take[period], regular[period])
                 regular[period] -= plain
                 overtime[period] -= take[period] - plain
-                regular_used, overtime_used = regular_used + plain, overtime_used + take[period] - plain
+                regular_used += plain
+                overtime_used[period] += take[period] - plain
             earnings[index], finish[index] = margin[index] * growth[end] - options[best, OVERTIME_COST], end + 1
     return earnings, finish, regular_used, overtime_used

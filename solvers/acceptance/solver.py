@@ -47,7 +47,8 @@ def warm_up(watch: Watch | None = None) -> None:
     """Compile every kernel."""
     watch = watch or Watch()
     forecast = Forecast(Arrivals("fixed", 1), [OrderType(1, 1, 2, margin=1)])
-    solve(Shop(2, 1, forecast, method="approximate"), watch.part(0, 0.6))
+    solve(Shop(2, 1, forecast, method="approximate"), watch.part(0, 0.45))
+    solve(Shop(2, 1, forecast, replan=True), watch.part(0.45, 0.6))
     solve(Shop(2, 1, forecast, method="exact"), watch.part(0.6, 0.9))
     warm_up_quotes()
     watch.report(1)

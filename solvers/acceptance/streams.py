@@ -10,7 +10,7 @@ from solvers.common.checks import require
 from solvers.common.distributions import Distribution, Uncertain
 from solvers.common.kernels import Bools, Floats, Ints
 
-_TYPES = {"elapsed": np.float64, "margin": np.float64, "splittable": np.bool_}
+_TYPES = {"elapsed": np.float64, "margin": np.float64, "units": np.float64, "splittable": np.bool_}
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,11 @@ class Stream:
     """Like `lead_time`, it counts the arrival period as 1."""
     margin: Floats
     splittable: Bools
+    units: Floats | None = None
+    """The workloads on which a minimum margin is asked, if not the whole steps."""
 
     def __post_init__(self) -> None:
-        for name in _FIELDS:
+        for name in _FIELDS[:-1] if self.units is None else _FIELDS:
             column = np.require(getattr(self, name), _TYPES.get(name, np.int64), ("C", "W"))
             require(column.shape == (len(self),), name, "must have one entry for each arrival")
             object.__setattr__(self, name, column)
@@ -49,6 +51,8 @@ class Stream:
             require(0 <= self.elapsed.min() <= self.elapsed.max() <= 1, "elapsed", "must be from 0 to 1")
             require(self.steps.min() >= 1, "steps", "must be at least 1")
             require(np.isfinite(self.margin).all(), "margin", "must be finite")
+            valid = self.units is None or 0 <= self.units.min() <= self.units.max() < np.inf
+            require(valid, "units", "must be finite and at least 0")
 
 
 _FIELDS = tuple(field.name for field in fields(Stream))
@@ -60,14 +64,14 @@ def sample_streams(shop: Shop, runs: int, seed: int = 0) -> list[Stream]:
     slot, elapsed = _poisson_times(shop, runs, rng) if shop.poisson else _fixed_times(shop, runs, rng)
     count = len(slot)
     steps, lead_time, earliest_start = (np.empty(count, dtype=np.int64) for _ in range(3))
-    margin, splittable = np.empty(count), np.empty(count, dtype=np.bool_)
+    margin, units, splittable = np.empty(count), np.empty(count), np.empty(count, dtype=np.bool_)
     ends = np.cumsum(rng.multinomial(count, shop.forecast.probabilities))
     for kind, rows in zip(shop.forecast.order_types, np.split(rng.permutation(count), ends[:-1]), strict=True):
         if len(rows):
-            steps[rows], margin[rows] = _draw_sizes(kind, shop.step, rng, len(rows))
+            steps[rows], units[rows], margin[rows] = _draw_sizes(kind, shop.step, rng, len(rows))
             lead_time[rows] = whole_periods(_draw(kind.lead_time, rng, len(rows)), shop.reach)
             earliest_start[rows], splittable[rows] = kind.earliest_start, kind.splittable
-    columns = (slot % shop.periods + 1, elapsed, steps, lead_time, earliest_start, margin, splittable)
+    columns = (slot % shop.periods + 1, elapsed, steps, lead_time, earliest_start, margin, splittable, units)
     cuts = np.searchsorted(slot, np.arange(runs + 1) * shop.periods).tolist()
     return [Stream(*(column[cuts[run] : cuts[run + 1]] for column in columns)) for run in range(runs)]  # type: ignore[arg-type]
 
@@ -90,14 +94,14 @@ def _poisson_times(shop: Shop, runs: int, rng: np.random.Generator) -> tuple[Int
     return np.repeat(slot, sizes), np.repeat(elapsed, sizes)
 
 
-def _draw_sizes(kind: OrderType, step: float, rng: np.random.Generator, count: int) -> tuple[Ints, Floats]:
+def _draw_sizes(kind: OrderType, step: float, rng: np.random.Generator, count: int) -> tuple[Ints, Floats, Floats]:
     units = np.maximum(_draw(kind.workload, rng, count), 0)
     steps, margin = whole_steps(units, step), _draw(kind.earnings, rng, count)
     if kind.unit_margin is None:
-        return steps, margin
+        return steps, units, margin
     if isinstance(kind.workload, Distribution) and atoms(kind.workload) is None:
         units = paid_units(kind.workload, steps, step)
-    return steps, margin * units
+    return steps, units, margin * units
 
 
 def _draw(value: Uncertain, rng: np.random.Generator, count: int) -> Floats:
