@@ -1,18 +1,19 @@
 """Order acceptance: what the fitted policy earns, how fast both methods are, and the largest shops admitted.
 
 `python -m benchmarks.acceptance` runs `profit` and `speed`; name one of those, or `limits`, to run it alone.
+`moving` is the part of `profit` that is about moving plans.
 """
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from app.resources.plant import Plant
-from app.resources.schema import Resource
-from benchmarks import acceptance_profit, acceptance_speed
+from benchmarks import acceptance_moving, acceptance_profit, acceptance_speed
 from benchmarks.measure import table
-from solvers.acceptance import warm_up
+from solvers.acceptance import Arrivals, Forecast, OrderType, Shop, warm_up
 from solvers.acceptance.problem import MAX_ARRIVALS, MAX_ARRIVALS_PER_PERIOD, MAX_ORDER_TYPES, MAX_PERIODS
+from solvers.common.distributions import Lognormal
 
 Body = dict[str, Any]
 
@@ -66,17 +67,31 @@ def at_limit() -> list[tuple[Body, Body]]:
     return list(limits().values())
 
 
+def shop_of(body: Body) -> Shop:
+    def uncertain(value: Any) -> Any:
+        return Lognormal(value["mean"], value["std"]) if isinstance(value, dict) else value
+
+    forecast = body["forecast"]
+    kinds = [OrderType(**{name: uncertain(value) for name, value in kind.items()}) for kind in forecast["order_types"]]
+    settings = {name: body[name] for name in ("max_lead_time", "method") if name in body}
+    arrivals = Arrivals(**forecast["arrivals"])
+    return Shop(**body["calendar"], **body["capacity"], forecast=Forecast(arrivals, kinds), **settings)
+
+
 def limit_rows() -> Iterator[list[str]]:
     for name, (body, _) in limits().items():
-        shop = Plant(Resource.model_validate(body)).shop(0)
-        assert shop
+        shop = shop_of(body)
         yield [name, *acceptance_speed.solve_figures(shop)]
+        if shop.method != "exact":
+            yield [f"{name}, moving plan", *acceptance_speed.solve_figures(replace(shop, replan=True))]
 
 
 def main(parts: list[str]) -> None:
     warm_up()
     if "profit" in parts:
         acceptance_profit.main()
+    if "profit" in parts or "moving" in parts:
+        acceptance_moving.main()
     if "speed" in parts:
         acceptance_speed.main()
     if "limits" in parts:

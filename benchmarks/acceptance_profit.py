@@ -13,7 +13,6 @@ from benchmarks.measure import table
 from solvers import acceptance
 from solvers.acceptance import Book, Moment, Outcome, Rfq, Shop
 
-LOADS = (0.6, 0.9, 1.2, 1.6, 2.2, 3.0)
 RULES = ["Fitted curves", "Best flat rate", "First come"]
 
 
@@ -43,16 +42,7 @@ class Trial:
 
 
 def exact_rows() -> Iterator[list[str]]:
-    doubled = [(weight, 2 * size, *rest) for weight, size, *rest in shops.SMALL_SHOP]
-    for name, shop in {
-        "6+2 units, 13 weeks, load 1.3": shops.small(),
-        "Load 2, seasonal": shops.small(2, 0.5),
-        "Poisson arrivals": shops.small(kind="poisson"),
-        "Orders twice the size": shops.small(1.5, mix=doubled),  # type: ignore[arg-type]
-        "Unsplittable orders": shops.unsplittable(shops.small(1.5)),
-        "Interest of 2% a week": shops.small(1.5, interest_rate=0.02),
-        "2+1 units, 30 days, load 1.6": shops.small_daily(),
-    }.items():
+    for name, shop in shops.small_shops().items():
         trial = Trial(shop, 150_000, exact=True)
         some, backlogs = trial.streams[:1000], []
         for share in (0.5, 1):
@@ -67,15 +57,7 @@ def exact_rows() -> Iterator[list[str]]:
 
 
 def large_rows() -> Iterator[list[str]]:
-    for name, shop in {
-        "80+16 hours, 26 weeks, load 1.2": shops.weekly(),
-        "Load 1.8, seasonal": shops.weekly(1.8, 0.5),
-        "Load 1.2, time perishing within the week": shops.weekly(perishing=True),
-        "16+3 hours, 90 days, load 1.6": shops.daily(),
-        "800+160 hours, 60 RFQs a week": shops.tenfold(),
-        "16+3 hours, 260 days": shops.daily(periods=260),
-        "Bursts and heavy tails, 2,000 order types": shops.heavy_tailed(types=2000),
-    }.items():
+    for name, shop in shops.large_shops().items():
         trial = Trial(shop, 100_000)
         summary = trial.policy.summary
         of_bounds = (
@@ -85,24 +67,11 @@ def large_rows() -> Iterator[list[str]]:
 
 
 def untuned_rows() -> Iterator[list[str]]:
-    """Each load once, with order mixes and seasons drawn at random."""
-    families = {
-        "6+2 units, 13 weeks": (13, 6, 2, 1.5, 5, True),
-        "9+3 units, 13 weeks, larger orders": (13, 9, 3, 4, 4, True),
-        "80+16 hours, 26 weeks, orders of about 8": (26, 80, 16, 8, 8, False),
-        "80+16 hours, 26 weeks, orders of about 20": (26, 80, 16, 20, 8, False),
-        "80+16 hours, 26 weeks, orders of about 40": (26, 80, 16, 40, 8, False),
-        "16+3 hours, 90 days, orders of about 20": (90, 16, 3, 20, 40, False),
-    }
-    for family, (name, (periods, regular, overtime, size, reach, exact)) in enumerate(families.items()):
-        rows = []
-        for index, load in enumerate(LOADS):
-            mix, season = shops.random_mix(10 * family + index, size, reach), (0, 0.3, 0.6)[(family + index) % 3]
-            kind = "fixed" if exact else "poisson"
-            shop = shops.mixed_shop(mix, periods, regular, load, season, kind, overtime=overtime, max_lead_time=reach)  # type: ignore[arg-type]
-            rows.append(Trial(shop, 80_000 if exact else 30_000, exact).shares)
+    for name, family in shops.untuned_shops().items():
+        exact = not family[0].poisson
+        rows = [Trial(shop, 80_000 if exact else 30_000, exact).shares for shop in family]
         fitted, flat, _ = np.array(rows).T
-        worst = f"{fitted.min():.2%} at load {LOADS[fitted.argmin()]}"
+        worst = f"{fitted.min():.2%} at load {shops.LOADS[fitted.argmin()]}"
         lead = f"{min(fitted - flat) * 100:+.2f} to {max(fitted - flat) * 100:+.2f}"
         yield [name, "optimum" if exact else "hindsight", f"{fitted.mean():.2%}", worst, lead]
 

@@ -50,6 +50,7 @@ def solve_rows() -> Iterator[list[str]]:
         "Bursts and heavy tails, 2,000 order types": shops.heavy_tailed(types=2000),
     }.items():
         yield [name, *solve_figures(shop)]
+        yield ["With a moving plan", *solve_figures(replace(shop, replan=True))]
 
 
 def quote_rows() -> Iterator[list[str]]:
@@ -65,6 +66,7 @@ def quote_rows() -> Iterator[list[str]]:
             partial(stage.quote, book, Moment(1), rfq),
             partial(stage.quote, book, Moment(1), replace(rfq, splittable=False)),
             partial(stage.thresholds, book, Moment(1), rfq),
+            partial(stage.cell_prices, Moment(1), shop.periods),
             partial(Stage.from_bytes, data),
         )
         yield [name, *(f"{fastest(call, 200) * 1e6:.0f}" for call in calls)]
@@ -124,6 +126,8 @@ def race(reach: int) -> list[str]:
 
 def main() -> None:
     table(["Shop", *SOLVE_HEADINGS], solve_rows())
-    table(["Microseconds", "Quote", "Unsplittable quote", "Thresholds", "Decoding a stage"], quote_rows())
+    table(
+        ["Microseconds", "Quote", "Unsplittable quote", "Thresholds", "Cell prices", "Decoding a stage"], quote_rows()
+    )
     headings = ["Books", "DiscreteDP, built beforehand, s", "Recursion, s", "Times faster", "Whole solve, s"]
     table(headings, (measure(partial(race, reach)).result for reach in (4, 5)))

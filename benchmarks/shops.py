@@ -9,6 +9,7 @@ import numpy as np
 from solvers.acceptance import Arrivals, Forecast, OrderType, Policy, Shop, Stream, run_policy
 from solvers.common.distributions import Lognormal, Uniform
 
+LOADS = (0.6, 0.9, 1.2, 1.6, 2.2, 3.0)
 # Weight, hours, lead time, and the lowest and highest margin per hour.
 Mix = Sequence[tuple[float, float, int, float, float]]
 MACHINE_SHOP: Mix = (
@@ -114,6 +115,51 @@ def heavy_tailed(load: float = 1.6, seed: int = 0, types: int = 300, **settings:
         for size, lead_time, price in zip(packs, lead_times, prices, strict=True)
     ]
     return Shop(78, round(3 * packs.mean() / load), Forecast(Arrivals("poisson", 3, dispersion=4), kinds), **settings)
+
+
+def small_shops() -> dict[str, Shop]:
+    """Those whose exact optimum is known."""
+    doubled = [(weight, 2 * size, *rest) for weight, size, *rest in SMALL_SHOP]
+    return {
+        "6+2 units, 13 weeks, load 1.3": small(),
+        "Load 2, seasonal": small(2, 0.5),
+        "Poisson arrivals": small(kind="poisson"),
+        "Orders twice the size": small(1.5, mix=doubled),  # type: ignore[arg-type]
+        "Unsplittable orders": unsplittable(small(1.5)),
+        "Interest of 2% a week": small(1.5, interest_rate=0.02),
+        "2+1 units, 30 days, load 1.6": small_daily(),
+    }
+
+
+def large_shops() -> dict[str, Shop]:
+    return {
+        "80+16 hours, 26 weeks, load 1.2": weekly(),
+        "Load 1.8, seasonal": weekly(1.8, 0.5),
+        "Load 1.2, time perishing within the week": weekly(perishing=True),
+        "16+3 hours, 90 days, load 1.6": daily(),
+        "800+160 hours, 60 RFQs a week": tenfold(),
+        "16+3 hours, 260 days": daily(periods=260),
+        "Bursts and heavy tails, 2,000 order types": heavy_tailed(types=2000),
+    }
+
+
+def untuned_shops() -> dict[str, list[Shop]]:
+    """For each family, one shop at each of `LOADS`, with its order mix and season drawn at random."""
+    families = {
+        "6+2 units, 13 weeks": (13, 6, 2, 1.5, 5, "fixed"),
+        "9+3 units, 13 weeks, larger orders": (13, 9, 3, 4, 4, "fixed"),
+        "80+16 hours, 26 weeks, orders of about 8": (26, 80, 16, 8, 8, "poisson"),
+        "80+16 hours, 26 weeks, orders of about 20": (26, 80, 16, 20, 8, "poisson"),
+        "80+16 hours, 26 weeks, orders of about 40": (26, 80, 16, 40, 8, "poisson"),
+        "16+3 hours, 90 days, orders of about 20": (90, 16, 3, 20, 40, "poisson"),
+    }
+    drawn: dict[str, list[Shop]] = {name: [] for name in families}
+    for family, (name, (periods, regular, overtime, size, reach, kind)) in enumerate(families.items()):
+        for index, load in enumerate(LOADS):
+            mix, season = random_mix(10 * family + index, size, reach), (0, 0.3, 0.6)[(family + index) % 3]
+            shop = mixed_shop(mix, periods, regular, load, season, kind, overtime=overtime, max_lead_time=reach)  # type: ignore[arg-type]
+            drawn[name].append(shop)
+    return drawn
 
 
 def profit_after_backlog(policy: Policy, streams: Sequence[Stream], share: float, periods: int) -> float:

@@ -18,12 +18,16 @@ FEWEST_RUNS, MOST_RUNS = 2, 256
 ARRIVALS, SEARCH_WORK = 60_000, 3e6
 
 
+def affordable_runs(shop: Shop, most: int) -> int:
+    runs = min(ARRIVALS / max(shop.expected_orders.sum(), 1), SEARCH_WORK / max(shop.search_work, 1))
+    return int(np.clip(runs, FEWEST_RUNS, most))
+
+
 class Appraisal:
     def __init__(self, shop: Shop, curves: Curves, watch: Watch) -> None:
         self._shop, self._curves = shop, curves
-        runs = min(ARRIVALS / max(shop.expected_orders.sum(), 1), SEARCH_WORK / max(shop.search_work, 1))
         most = MOST_RUNS // 8 if shop.solved_exactly else MOST_RUNS
-        self._streams = sample_streams(shop, int(np.clip(runs, FEWEST_RUNS, most)), 1)
+        self._streams = sample_streams(shop, affordable_runs(shop, most), 1)
         self._worth = np.zeros(shop.periods + 1)
         self._outcomes = replay(shop, curves, NO_TABLES, self._streams, watch, self._worth)
 

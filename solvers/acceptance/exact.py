@@ -17,8 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.acceptance.demand import Margins, lead_periods, surplus, tabulate_margins, uniform_surplus, workload_steps
+from solvers.acceptance.options import TOLERANCE
 from solvers.acceptance.problem import Shop
 from solvers.acceptance.tables import Tables
+from solvers.common.distributions import as_distribution
 from solvers.common.kernels import Bools, Floats, Ints, inlined, kernel
 from solvers.common.watch import Watch
 
@@ -31,6 +33,20 @@ class Classes(NamedTuple):
     chance: Floats
     scale: Floats
     """What the margin is multiplied by."""
+    floor: Floats
+    """The least margin, before `scale`, that reaches the shop's minimum. Minus infinity if there is none."""
+    reached: Floats
+    """The chance of that margin or more."""
+
+
+class _Margin(NamedTuple):
+    """One class's margin: rows `low` to `high` of `pieces`, with its `floor` and `reached`."""
+
+    pieces: Floats
+    low: int
+    high: int
+    floor: float
+    reached: float
 
 
 class Recursion:
@@ -105,12 +121,17 @@ def _classes(shop: Shop) -> Classes:
         size, lead = (grid.ravel() for grid in np.indices((len(steps), len(leads))))
         chance = shop.forecast.probabilities[index] * step_chances[size] * lead_chances[lead]
         scale = 1.0 if kind.unit_margin is None else units[size]
-        columns = (kind.splittable, kind.earliest_start - 1, steps[size], leads[lead] - 1, index, chance, scale)
-        rows.append(np.column_stack(np.broadcast_arrays(*columns)))
+        floor, reached = np.full(len(size), -np.inf), np.ones(len(size))
+        if shop.minimum_margin:
+            floor = shop.minimum_margin * (1 - TOLERANCE) * units[size] / np.maximum(scale, 1e-100)
+            reached = as_distribution(kind.earnings).survival(floor)
+        shape = (kind.splittable, kind.earliest_start - 1, steps[size], leads[lead] - 1, index)
+        rows.append(np.column_stack(np.broadcast_arrays(*shape, chance, scale, floor, reached)))
     table = np.concatenate(rows)
     table = table[(table[:, 1] <= table[:, 3]) & (table[:, 5] > 0)]
     table = table[np.lexsort(table[:, 2::-1].T)]
-    return Classes(table[:, :5].astype(np.int64, order="C"), table[:, 5].copy(), np.maximum(table[:, 6], 1e-100))
+    chance, scale, floor, reached = table[:, 5:].T.copy()
+    return Classes(table[:, :5].astype(np.int64, order="C"), chance, np.maximum(scale, 1e-100), floor, reached)
 
 
 @kernel
@@ -148,16 +169,17 @@ def _arrival_gain(
             placed += 1
         layer = layers[placed % 2 * window :]
         low, high = margins.first[shape[row, 4]], margins.first[shape[row, 4] + 1] - 1
+        margin = _Margin(margins.pieces, low, high, classes.floor[row], classes.reached[row])
         chance, scale = classes.chance[row], classes.scale[row]
         if growth[first] != growth[last]:
-            _add_with_interest(gain, before, layer, growth, first, last, margins.pieces, low, high, chance, scale)
+            _add_with_interest(gain, before, layer, growth, first, last, margin, chance, scale)
             continue
         after = layer[last]
         if not splittable:
             for period in range(first, last):
                 _raise_to(merged, after, layer[period])
                 after = merged
-        _add_surplus(gain, before, after, margins.pieces, low, high, chance, scale * growth[last])
+        _add_surplus(gain, before, after, margin, chance, scale * growth[last])
     return gain
 
 
@@ -198,17 +220,23 @@ def _place_step(
             previous = period
 
 
+@inlined
+def _allowed_surplus(pieces: Floats, low: int, high: int, floor: float, reached: float, cost: float) -> float:
+    """E[max(margin - cost, 0)], counting only the margins that reach the floor."""
+    return surplus(pieces, low, high, max(cost, floor)) + (reached * (floor - cost) if floor > cost else 0.0)
+
+
 @kernel
-def _add_surplus(
-    gain: Floats, before: Floats, after: Floats, pieces: Floats, low: int, high: int, chance: float, scale: float
-) -> None:
-    if high == low or (high == low + 1 and pieces[low, 2] == -1):
+def _add_surplus(gain: Floats, before: Floats, after: Floats, margin: _Margin, chance: float, scale: float) -> None:
+    pieces, low, high, floor, reached = margin
+    if floor <= pieces[low, 0] and (high == low or (high == low + 1 and pieces[low, 2] == -1)):
         least, most = scale * pieces[low, 0], scale * pieces[high, 0]
         for book in range(len(gain)):
             gain[book] += chance * uniform_surplus(least, most, before[book] - after[book])
     else:
         for book in range(len(gain)):
-            gain[book] += chance * scale * surplus(pieces, low, high, (before[book] - after[book]) / scale)
+            cost = (before[book] - after[book]) / scale
+            gain[book] += chance * scale * _allowed_surplus(pieces, low, high, floor, reached, cost)
 
 
 @kernel
@@ -219,13 +247,12 @@ def _add_with_interest(
     growth: Floats,
     first: int,
     last: int,
-    pieces: Floats,
-    low: int,
-    high: int,
+    margin: _Margin,
     chance: float,
     scale: float,
 ) -> None:
     """Each finish is a line in the margin. A bend of their upper envelope adds its rise in slope times a surplus."""
+    pieces, low, high, floor, reached = margin
     for book in range(len(gain)):
         slope, cost, latest = 0.0, 0.0, last
         while latest >= first:
@@ -237,5 +264,6 @@ def _add_with_interest(
                         bend, finish = crossing, period
             if finish < 0:
                 break
-            gain[book] += chance * scale * (growth[finish] - slope) * surplus(pieces, low, high, bend / scale)
+            beyond = _allowed_surplus(pieces, low, high, floor, reached, bend / scale)
+            gain[book] += chance * scale * (growth[finish] - slope) * beyond
             slope, cost, latest = growth[finish], before[book] - layer[finish, book], finish - 1

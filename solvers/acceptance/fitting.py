@@ -6,11 +6,14 @@ derivative on them: each chance of an order raises a cell's price by the mean, o
 at that cell, of what the cell adds to the order's gain. Every order is treated as splittable here.
 """
 
+from collections.abc import Sequence
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.acceptance.curves import OVERTIME_CELLS, REGULAR_CELLS, Curves
-from solvers.acceptance.grid import CHANCE, HIGH, LAST, LOW, SIZE, Grid, draw_grid
+from solvers.acceptance.grid import CHANCE, HIGH, LAST, LOW, SIZE, Grid, Pace, draw_grid
 from solvers.acceptance.problem import Shop
 from solvers.acceptance.samples import book_orders, cell_gains, raise_prices
 from solvers.common.kernels import Bools, Floats, Ints
@@ -28,25 +31,19 @@ HAND = 8
 EXPLORER_WEIGHT = 0.05
 EMPTY_STARTS = 0.35
 
+Samples: TypeAlias = Sequence[Sequence[NDArray[np.integer]]]
+"""For each period and node, the book of each run, followed by the explorers."""
+
 
 def fit_curves(shop: Shop, watch: Watch) -> Curves:
-    fit = _Fit(shop, draw_grid(shop))
-    prices = fit.backward(None, watch.part(0, 0))
-    kept: list[list[Floats]] = []
-    passes = FEW_PASSES if shop.solved_exactly or fit.runs == FEWEST_RUNS else PASSES
-    marks = np.cumsum((0, *passes)) / sum(passes)
-    for done, share in enumerate(passes):
-        part = watch.part(*marks[done : done + 2])
-        visited = fit.forward(prices, max(round(share * fit.runs), FEWEST_RUNS), part.part(0, 0.2))
-        prices = fit.backward(visited, part.part(0.2, 1))
-        kept = [*kept, prices][-len(passes) // 2 :]
-        if watch.expired:
-            break
-    return fit.curves([np.mean(versions, axis=0) for versions in zip(*kept, strict=True)])
+    return Fit(shop, draw_grid(shop)).solve(watch)
 
 
-class _Fit:
+class Fit:
     """Prices here are per cell and include overtime cost. A book is its free cells in each period of the window."""
+
+    cell_gains = staticmethod(cell_gains)
+    book_orders = staticmethod(book_orders)
 
     def __init__(self, shop: Shop, grid: Grid) -> None:
         self.shop, self.grid, self.rng = shop, grid, np.random.default_rng(0)
@@ -62,6 +59,21 @@ class _Fit:
         work = sum(pace.steps for pace in grid.paces) * (grid.window * (grid.cells.mean() + 2 * HAND) + 20 * HAND)
         kept = sum(pace.nodes for pace in grid.paces) * grid.window
         self.runs = int(np.clip(min(PASS_WORK / work, KEPT / kept), FEWEST_RUNS, MOST_RUNS))
+
+    def solve(self, watch: Watch, effort: float = 1) -> Curves:
+        """`effort` is the share of the usual runs to make."""
+        prices = self.backward(None, watch.part(0, 0))
+        kept: list[list[Floats]] = []
+        passes = FEW_PASSES if self.shop.solved_exactly or self.runs == FEWEST_RUNS else PASSES
+        marks = np.cumsum((0, *passes)) / sum(passes)
+        for done, share in enumerate(passes):
+            part = watch.part(*marks[done : done + 2])
+            visited = self.forward(prices, max(round(effort * share * self.runs), FEWEST_RUNS), part.part(0, 0.2))
+            prices = self.backward(visited, part.part(0.2, 1))
+            kept = [*kept, prices][-len(passes) // 2 :]
+            if watch.expired:
+                break
+        return self.curves([np.mean(versions, axis=0) for versions in zip(*kept, strict=True)])
 
     def _pick(self, weights: Floats, rows: int, count: int) -> Ints:
         """A Latin hypercube: each row draws once from each of `count` equal shares of the weight."""
@@ -112,9 +124,8 @@ class _Fit:
         length[: int(EMPTY_STARTS * runs)] = 0
         return np.rint(np.where(np.arange(window) < length, free_share, 1) * self.cells[:window]).astype(np.int64)
 
-    def forward(self, prices: list[Floats], runs: int, watch: Watch) -> list[list[NDArray[np.uint8]]]:
-        """For each period and node, the book of each run, followed by the explorers."""
-        rng, window, books = self.rng, self.grid.window, self._starts(runs)
+    def forward(self, prices: list[Floats], runs: int, watch: Watch) -> Samples:
+        window, books = self.grid.window, self._starts(runs)
         visited = []
         for period, pace in enumerate(self.grid.paces):
             growth, seen = self.shop.growth[period : period + window], []
@@ -125,31 +136,42 @@ class _Fit:
                 explorers = self._explore(period, books, price, ranking, growth)
                 self._perish(explorers, alive)
                 seen.append(np.concatenate([books, explorers]).astype(np.uint8))
-                blocks = rng.binomial(pace.blocks, pace.active, runs)
-                owners = np.repeat(np.arange(runs), rng.binomial(blocks * pace.ticks, pace.chance))
-                orders = self.deck[rng.integers(len(self.deck), size=len(owners))]
-                book_orders(books, owners, orders, price, ranking, growth)
+                self._arrive(pace, books, price, ranking, growth)
             visited.append(seen)
             books = np.column_stack([books[:, 1:], np.full(runs, self.cells[period + window])])
             watch.report((period + 1) / self.shop.periods)
         return visited
 
+    def _arrive(self, pace: Pace, books: Ints, price: Floats, ranking: Ints, growth: Floats) -> None:
+        blocks = self.rng.binomial(pace.blocks, pace.active, len(books))
+        owners = np.repeat(np.arange(len(books)), self.rng.binomial(blocks * pace.ticks, pace.chance))
+        orders = self.deck[self.rng.integers(len(self.deck), size=len(owners))]
+        self.book_orders(books, owners, orders, price, ranking, growth)
+
     def _explore(self, period: int, books: Ints, price: Floats, ranking: Ints, growth: Floats) -> Ints:
         """Half as many books again, much fuller or emptier, so that cells which no run reaches have a price too."""
-        rng, window = self.rng, len(growth)
         count = len(books) // 4
-        explorers = books[rng.integers(len(books), size=2 * count)]
+        explorers = books[self.rng.integers(len(books), size=2 * count)]
         fuller, emptier = explorers[:count], explorers[count:]
-        cuts = np.zeros((count, 6))
-        cuts[:, LAST] = np.minimum(rng.integers(2 * window, size=count), window - 1)
-        room = np.cumsum(fuller, axis=1)[np.arange(count), cuts[:, LAST].astype(np.int64)]
-        cuts[:, SIZE], cuts[:, LOW] = np.floor(room * rng.random(count)) + 1, np.inf
-        book_orders(fuller, np.arange(count), cuts, price, ranking, growth)
-        used = self.cells[period : period + self.grid.window] - emptier
-        emptier += np.minimum((used * rng.random((count, 1)) * 1.1 + rng.random(used.shape)).astype(np.int64), used)
+        self._fill(fuller, fuller, price, ranking, growth)
+        emptier += self._released(self.cells[period : period + self.grid.window] - emptier)
         return explorers
 
-    def backward(self, visited: list[list[NDArray[np.uint8]]] | None, watch: Watch) -> list[Floats]:
+    def _fill(self, books: Ints, free: Ints, price: Floats, ranking: Ints, growth: Floats) -> None:
+        """Give each book an order for a random share of its `free` cells up to a random period."""
+        count, window = len(books), len(growth)
+        cuts = np.zeros((count, 6))
+        cuts[:, LAST] = np.minimum(self.rng.integers(2 * window, size=count), window - 1)
+        room = np.cumsum(free, axis=1)[np.arange(count), cuts[:, LAST].astype(np.int64)]
+        cuts[:, SIZE], cuts[:, LOW] = np.floor(np.maximum(room, 0) * self.rng.random(count)) + 1, np.inf
+        self.book_orders(books, np.arange(count), cuts, price, ranking, growth)
+
+    def _released(self, used: Ints) -> Ints:
+        """A random share of each book's used cells."""
+        some = used * self.rng.random((len(used), 1)) * 1.1 + self.rng.random(used.shape)
+        return np.minimum(some.astype(np.int64), used)
+
+    def backward(self, visited: Samples | None, watch: Watch) -> list[Floats]:
         """For each period, the prices at its nodes' ends. With no books, capacity costs only its overtime."""
         window, periods = self.grid.window, self.shop.periods
         price = self.costs[periods : periods + window]
@@ -175,7 +197,7 @@ class _Fit:
             active = price.copy()
             for _ in range(pace.ticks):
                 ranking, dealt = self._ranking(period, active, alive), int(self.rng.integers(len(self.hands)))
-                sums = cell_gains(books, weights, self.hands, dealt, active, ranking, growth)
+                sums = self.cell_gains(books, weights, self.hands, dealt, active, ranking, growth)
                 raise_prices(active, sums, alive, pace.chance)
             price = price + pace.active * (active - price)
         return price

@@ -104,7 +104,7 @@ def cheapest_layout(prices: CellPrices, capacity: Free, regular_now: int, overti
             period = _cheapest_from(tree, ranks, start)
             if ranks[period] == math.inf:
                 return Layout(math.inf, math.inf, regular, overtime)
-            steps = min(size[period], missing)
+            steps = min(int(size[period]), missing)
             missing -= steps
             lacking[min(period, starts - 1)] -= steps
             cost += steps * price[period]

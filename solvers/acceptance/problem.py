@@ -9,9 +9,10 @@ from typing import Literal
 
 import numpy as np
 
+from solvers.acceptance.options import TOLERANCE
 from solvers.acceptance.sizing import TableSize, table_size, window_sums
 from solvers.common.checks import PerPeriod, in_range, one_of, per_period, require, within_limit
-from solvers.common.distributions import Distribution, Uncertain
+from solvers.common.distributions import Discrete, Distribution, Uncertain, as_distribution
 from solvers.common.errors import TooLarge
 from solvers.common.kernels import Floats, Ints
 
@@ -228,8 +229,29 @@ class Shop:
     def table_size(self) -> TableSize:
         return table_size(self)
 
+    @cached_property
+    def _minimum_fits_tables(self) -> bool:
+        """The tables can leave out orders below the minimum margin, but not those that only overtime takes below it."""
+        dearest = float((self.overtime_costs * (self.overtime_steps > 0)).max())
+        for kind in self.forecast.order_types:
+            workload, margin = as_distribution(kind.workload), as_distribution(kind.earnings)
+            if not isinstance(workload, Discrete):
+                if dearest or kind.unit_margin is None:
+                    return False
+                continue
+            units = np.maximum(workload.support[0], 1e-100)
+            steps = np.array([steps_up(amount, self.step) for amount in units.tolist()], dtype=np.float64)
+            scale = (1 - TOLERANCE) / (1.0 if kind.unit_margin is None else units)
+            least = self.minimum_margin * units
+            if (margin.cdf((least + dearest * steps * self.step) * scale) > margin.cdf(least * scale)).any():
+                return False
+        return True
+
     @property
     def solved_exactly(self) -> bool:
+        """False even for `method="exact"` if the minimum margin is beyond the tables. The summary then says so."""
+        if self.minimum_margin and not self._minimum_fits_tables:
+            return False
         if self.method == "auto":
             in_the_model = self.forecast.arrivals.dispersion == 1 and not (self.perishing or self.replan)
             return in_the_model and self.table_size.comfortable

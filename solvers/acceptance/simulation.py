@@ -72,13 +72,13 @@ def replay(
     opening = np.zeros(shop.periods) if shop.poisson else 1 / np.maximum(shop.arrival_counts, 1)
     work = np.zeros((shop.periods, shop.periods) if shop.replan else 0, dtype=np.int64)
     for stream in streams:
-        setting = empty_book(shop), shop.growth, bool(shop.perishing)
+        free, perishing = empty_book(shop), bool(shop.perishing)
         orders = order_rows(shop, stream), stream.elapsed, positions(shop, stream), stream.margin
         least = least_margins(shop, stream)
         if shop.replan:
-            run = replay_moving(curves, *setting, opening, *orders, least, work, worth)
+            run = replay_moving(curves, free, shop.growth, perishing, opening, *orders, least, work, worth)
         else:
-            run = _replay(curves, tables, *setting, *orders, least, stream.splittable, worth)
+            run = _replay(curves, tables, free, shop.growth, perishing, *orders, least, stream.splittable, worth)
         earnings, finish, regular, overtime = run
         profit, accepted = float(earnings.sum()), int(np.count_nonzero(finish))
         outcomes.append(Outcome(profit, accepted, regular, int(overtime.sum()), earnings, finish, overtime))

@@ -5,7 +5,8 @@ worth taking if, for some plan within its lead time,
 
     margin * growth to the horizon >= overtime cost + U(book) - U(book after the plan).
 
-Every shop gets U as fitted curves. A small one also gets it exactly, as a table of every book.
+Every shop gets U as fitted curves. A small one with a fixed plan also gets it exactly, as a table of every book.
+Where work may move (`replan`), a book is worth what its cheapest layout leaves free.
 """
 
 import numpy as np
@@ -14,6 +15,7 @@ from solvers.acceptance.appraisal import Appraisal
 from solvers.acceptance.curves import Curves
 from solvers.acceptance.exact import Recursion
 from solvers.acceptance.fitting import fit_curves
+from solvers.acceptance.moving_fit import fit_moving_curves
 from solvers.acceptance.outlook import Outlook
 from solvers.acceptance.policy import Policy
 from solvers.acceptance.problem import Arrivals, Forecast, OrderType, Shop
@@ -30,7 +32,7 @@ VARIANTS_WORK = 1e9
 def solve(shop: Shop, watch: Watch | None = None) -> Policy:
     watch = watch or Watch()
     fitting = watch.part(0, 0.3 if shop.solved_exactly else 0.8)
-    curves = fit_curves(shop, fitting.part(0, 0.9))
+    curves = (fit_moving_curves if shop.replan else fit_curves)(shop, fitting.part(0, 0.9))
     appraisal = Appraisal(shop, curves, fitting.part(0.9, 1))
     if not shop.solved_exactly:
         return Policy(shop, appraisal.summary(watch.part(0.8, 1)), curves, appraisal.calibration())
@@ -47,9 +49,9 @@ def warm_up(watch: Watch | None = None) -> None:
     """Compile every kernel."""
     watch = watch or Watch()
     forecast = Forecast(Arrivals("fixed", 1), [OrderType(1, 1, 2, margin=1)])
-    solve(Shop(2, 1, forecast, method="approximate"), watch.part(0, 0.45))
-    solve(Shop(2, 1, forecast, replan=True), watch.part(0.45, 0.6))
-    solve(Shop(2, 1, forecast, method="exact"), watch.part(0.6, 0.9))
+    solve(Shop(2, 1, forecast, method="approximate"), watch.part(0, 0.4))
+    solve(Shop(2, 1, forecast, replan=True), watch.part(0.4, 0.7))
+    solve(Shop(2, 1, forecast, method="exact"), watch.part(0.7, 0.9))
     warm_up_quotes()
     watch.report(1)
 

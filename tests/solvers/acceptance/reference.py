@@ -93,6 +93,9 @@ class BruteForce:
                     after, costs, growth = zip(*moves, strict=True)
                     earned = np.outer(margins * (1 if kind.unit_margin is None else steps), growth) - costs
                     weights = chances * kind.probability * size_chance * lead_chance
+                    if least := self.shop.minimum_margin * steps:
+                        paid = margins * (1 if kind.unit_margin is None else steps)
+                        earned[paid[:, None] < np.add(costs, least)] = -np.inf
                     cases.append((number[book], [number[each] for each in after], earned, weights))
 
         def gain(values):
