@@ -98,13 +98,13 @@ def cheapest_layout(prices: CellPrices, capacity: Free, regular_now: int, overti
             while missing <= 0 and start > 0:
                 start -= 1
                 lacking[start] += work[start, due]
-                missing += lacking[start]
+                missing += int(lacking[start])
             if missing <= 0:
                 break
             period = _cheapest_from(tree, ranks, start)
             if ranks[period] == math.inf:
                 return Layout(math.inf, math.inf, regular, overtime)
-            steps = min(int(size[period]), missing)
+            steps = min(size[period], missing)
             missing -= steps
             lacking[min(period, starts - 1)] -= steps
             cost += steps * price[period]
