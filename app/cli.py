@@ -165,9 +165,11 @@ def compile_kernels() -> None:
     from tqdm import tqdm
 
     from app.models.registry import MODELS
-    from solvers import acceptance, admission
+    from solvers import acceptance, admission, sequencing
 
-    for solver in tqdm([acceptance, admission, *(model.solver for model in MODELS)], "Compiling", unit="solver"):
+    for solver in tqdm(
+        [acceptance, sequencing, admission, *(model.solver for model in MODELS)], "Compiling", unit="solver"
+    ):
         solver.warm_up()
 
 

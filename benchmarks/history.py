@@ -18,8 +18,8 @@ from app.history.forecast import fit_forecast
 from app.history.schema import BacktestRequest, Selection
 from app.history.terminal import plain_resource
 from app.history.timeline import Past, Timeline
-from app.resources.plant import Plant
 from app.resources.schema import Forecast, Resource
+from app.resources.shops import problem_of
 from benchmarks.measure import table
 from benchmarks.quote_log import START, machine_shop, quote_log
 from solvers import acceptance
@@ -56,7 +56,7 @@ class Truth:
 
 
 def _shop(resource: Resource) -> acceptance.Shop:
-    shop = Plant(resource).shop(0)
+    shop = problem_of(resource, 0)
     assert shop
     return shop
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from app.exports import OrderRow
-from app.resources.plant import Plant
 from app.resources.schema import Resource
+from app.resources.shops import problem_of
 from app.shared.examples import FOLDER, example
 from solvers import acceptance, bidding
 
@@ -24,15 +24,15 @@ LOST_STREAMS = 8
 
 
 def machine_shop(weeks: int = 26, **forecast: Any) -> Resource:
-    """On a fixed calendar from `START`, with parts of its forecast replaced."""
+    """With a fixed plan and no holidays, from `START` on, and with parts of its forecast replaced."""
     shop = example("machine-shop")
-    calendar = shop["calendar"] | {"start": START.isoformat(), "periods": weeks, "rolling": False}
-    return Resource.model_validate(shop | {"calendar": calendar, "forecast": shop["forecast"] | forecast})
+    calendar = shop["calendar"] | {"start": START.isoformat(), "periods": weeks, "rolling": False, "holidays": None}
+    return Resource.model_validate(shop | {"replan": False, "calendar": calendar, "forecast": shop["forecast"] | forecast})
 
 
 def quote_log(weeks: int = 104, seed: int = 0, **forecast: Any) -> list[OrderRow]:
     resource, rng = machine_shop(weeks, **forecast), np.random.default_rng(seed)
-    shop = Plant(resource).shop(0)
+    shop = problem_of(resource, 0)
     assert shop
     demand, *others = acceptance.sample_streams(shop, 1 + LOST_STREAMS, seed)
     taken = acceptance.run_first_come(shop, [demand])[0].finish > 0

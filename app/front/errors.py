@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from app.book.errors import Conflict
 from app.shared.problems import Problem, invalid, refusal, unavailable
 from solvers.common.errors import InvalidInput
 
@@ -19,6 +20,10 @@ log = logging.getLogger(__name__)
 
 async def _problem(request: Request, problem: Problem) -> Response:
     return problem.response()
+
+
+async def _conflict(request: Request, conflict: Conflict) -> Response:
+    return Problem(409, conflict.code, conflict.detail).response()
 
 
 async def _refusal(request: Request, error: InvalidInput | ValidationError) -> Response:
@@ -42,6 +47,7 @@ async def _unrouted(request: Request, error: HTTPException) -> Response:
 
 HANDLERS: dict[Any, Any] = {
     Problem: _problem,
+    Conflict: _conflict,
     InvalidInput: _refusal,
     ValidationError: _refusal,
     RequestValidationError: _invalid,

@@ -8,8 +8,8 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.responses import PlainTextResponse
 
 from app.jobs import store as jobs
-from app.quotes.opening import open_desk
 from app.resources import store
+from app.resources.books.cache import open_book
 from app.resources.store import resources
 from app.shared import metrics
 from app.shared.answers import respond
@@ -49,8 +49,8 @@ def not_ready(services: Services, demo: bool) -> str | None:
         return lacking
     if demo:
         try:
-            desk = open_desk(services, DEMO)
-            desk.stage_for(desk.horizon.first)
+            book = open_book(services, DEMO)
+            book.policy.stage(book.planner.horizon.first)
         except Problem as problem:
             return "the demo shop is being solved" if problem.document.status == 503 else None
     return None
@@ -68,5 +68,5 @@ def get_metrics(call: Call) -> Response:
         metrics.policy_stale.clear()
         for row in connection.execute(query.where(call.caller.within_reach("resources/" + resources.c.id))):
             metrics.policy_age.labels(row.id).set(now - row.policy["solved_at"])
-            metrics.policy_stale.labels(row.id).set(not store.stored(row).is_fresh(now))
+            metrics.policy_stale.labels(row.id).set(not store.record_of(row).is_fresh(now))
         return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)

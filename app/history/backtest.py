@@ -7,14 +7,14 @@ the policy is solved. Each rule keeps its own book from leg to leg. The calendar
 import math
 from datetime import date
 
+from app.book.calendar import DAY
 from app.history.comparison import RULES, Backtest, Leg, compare
 from app.history.forecast import fit_forecast
-from app.history.replay import Replay, flat_rule, policy_rule
+from app.history.replay import Replay, rule_of
 from app.history.schema import BacktestRequest
 from app.history.timeline import DAYS_IN, Past, Stretch, Timeline
-from app.resources.calendar import DAY
 from app.resources.schema import Forecast, Resource
-from solvers import acceptance
+from solvers import acceptance, sequencing
 from solvers.acceptance.problem import MAX_PERIODS
 from solvers.common.checks import require, within_limit
 from solvers.common.watch import Watch
@@ -30,31 +30,39 @@ def backtest(resource: Resource, past: Past, request: BacktestRequest, watch: Wa
     timeline = Timeline(resource, request, first_day)
     first, count = _replayed_periods(timeline, last_day, request)
     split_date, length = timeline.starts_on(first), _leg_length(timeline, count, request)
-    stream = timeline.stream(past.between(split_date, last_day).demand, first)
-    require(len(stream), "split_date", f"from {split_date} on there are only lost quotes, so nothing can be replayed")
-    replays: dict[str, Replay] = {}
+    rows = past.between(split_date, last_day).demand
+    require(rows, "split_date", f"from {split_date} on there are only lost quotes, so nothing can be replayed")
+    shop, rfqs = timeline.shop(first), timeline.rfqs(rows, first + count - 1)
+    replays = {name: Replay(shop, count, rfqs) for name in RULES}
     legs = []
     for done in range(0, count, length):
         part = watch.part(done / count, min(done + length, count) / count)
         starts_on = timeline.starts_on(first + done)
         known = past.between(first_day, starts_on - DAY)
         fit = fit_forecast(timeline, known)
-        if not replays:
-            shop = timeline.shop(first, count, fit.forecast)
-            replays = {name: Replay(shop, stream) for name in RULES}
+        if not done:
+            whole = timeline.problem(first, count, fit.forecast)
             warnings += [f"First fit: {warning}" for warning in fit.warnings]
         horizon = min(length + resource.calendar.periods, count - done)
-        policy = acceptance.solve(timeline.shop(first + done, horizon, fit.forecast), part.part(0, 0.9))
+        problem = timeline.problem(first + done, horizon, fit.forecast)
         rate = _best_flat_rate(timeline, known, first + done, fit.forecast)
-        rules = policy_rule(policy, done + 1), flat_rule(0, resource.step), flat_rule(rate, resource.step)
-        for replay, rule in zip(replays.values(), rules, strict=True):
-            replay.run(rule, done + 1, done + length, part.part(0.9, 1))
+        policies = (
+            acceptance.solve(problem, part.part(0, 0.9)),
+            *(acceptance.flat_policy(problem, each) for each in (0, rate)),
+        )
+        for replay, policy in zip(replays.values(), policies, strict=True):
+            replay.run(rule_of(policy, done + 1), done + 1, min(done + length, count), part.part(0.9, 1))
         legs.append(Leg(starts_on, fit.evidence.orders, fit.per_period.workload, rate))
     if resource.interest_rate:
         warnings.append("Profits are compared without interest.")
-    answer = compare(timeline, replays, legs, (first_day, last_day), warnings)
+    answer = compare(timeline, whole, rows, replays, legs, (first_day, last_day), warnings)
     watch.report(1)
     return answer
+
+
+def warm_up(watch: Watch | None = None) -> None:
+    acceptance.warm_up(watch)
+    sequencing.warm_up()
 
 
 def _longest_stretch(past: Past) -> tuple[Stretch, list[str]]:
@@ -67,7 +75,7 @@ def _longest_stretch(past: Past) -> tuple[Stretch, list[str]]:
 
 def _replayed_periods(timeline: Timeline, last_day: date, request: BacktestRequest) -> tuple[int, int]:
     """The first, and how many."""
-    last = timeline.timetable.number_on(last_day)
+    last = timeline.calendar.number_on(last_day)
     require(
         last >= 2 * MIN_PERIODS,
         "history",
@@ -75,7 +83,7 @@ def _replayed_periods(timeline: Timeline, last_day: date, request: BacktestReque
     )
     first = max(last // 2, last - MAX_PERIODS) + 1
     if request.split_date:
-        first = timeline.timetable.number_on(request.split_date)
+        first = timeline.calendar.number_on(request.split_date)
         earliest, latest = timeline.starts_on(MIN_PERIODS + 1), timeline.starts_on(last - MIN_PERIODS + 2) - DAY
         message = f"must be from {earliest} to {latest}, to leave {MIN_PERIODS} {timeline.period}s on each side"
         require(earliest <= request.split_date <= latest, "split_date", f"{message}, got {request.split_date}")
@@ -93,4 +101,4 @@ def _leg_length(timeline: Timeline, periods: int, request: BacktestRequest) -> i
 def _best_flat_rate(timeline: Timeline, known: Past, now: int, forecast: Forecast) -> float:
     first = max(now - MAX_PERIODS, 1)
     stream = timeline.stream(known.between(timeline.starts_on(first), date.max).demand, first)
-    return acceptance.best_flat_rate(timeline.shop(first, now - first, forecast), [stream])
+    return acceptance.best_flat_rate(timeline.problem(first, now - first, forecast), [stream])

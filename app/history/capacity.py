@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from app.history.schema import CapacityRequest
-from app.resources.plant import Plant
 from app.resources.schema import MAX_CAPACITY, Resource
+from app.resources.shops import problem_of, shop_of
 from solvers import acceptance
 from solvers.common.kernels import Floats
 from solvers.common.proof import profit_gap
@@ -99,12 +99,11 @@ def recommend_capacity(
 class _Study:
     def __init__(self, resource: Resource, now: float, request: CapacityRequest) -> None:
         self.resource, self.now, self.request = resource, now, request
-        capacity, plant = resource.capacity, Plant(resource)
+        capacity, dated = resource.capacity, shop_of(resource)
         self.present: Level = float(np.mean(capacity.regular)), float(np.mean(capacity.overtime))
         # Holidays are paid for; days that are never worked are not.
-        first, calendar = plant.first_period(now), resource.calendar
-        periods = map(plant.period, range(first, first + calendar.periods))
-        self.paid_periods = sum(not period or period.usual_shifts > 0 for period in periods)
+        periods, week = map(dated.period, dated.horizon(now).periods), dated.calendar.hours if dated.calendar else {}
+        self.paid_periods = sum(not each or any(day.weekday() in week for day in each.days) for each in periods)
         shop = self.shop(self.present)
         runs = int(np.clip(SIMULATED_ORDERS / max(shop.expected_orders.sum(), 1), 4, 400))
         self.streams = acceptance.sample_streams(shop, runs, seed=2)
@@ -115,7 +114,7 @@ class _Study:
         changes = {} if level == self.present else {"regular": level[0], "overtime": level[1]}
         capacity = self.resource.capacity.model_copy(update=changes)
         method = "approximate" if self.resource.method == "approximate" else "auto"
-        shop = Plant(self.resource.model_copy(update={"capacity": capacity, "method": method})).shop(self.now)
+        shop = problem_of(self.resource.model_copy(update={"capacity": capacity, "method": method}), self.now)
         assert shop
         return shop
 

@@ -7,7 +7,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from app.exports import OrderRow
 from app.history import intervals
+from app.history.hindsight import hindsight_bound
 from app.history.intervals import Estimate
 from app.history.replay import Replay
 from app.history.timeline import Stretch, Timeline
@@ -58,7 +60,7 @@ class ReplayedPeriod:
     capacity: float
     """Regular."""
     cumulative_profit: Profits
-    """Counted when an order is accepted."""
+    """A margin counts when its order is accepted, and overtime when it is worked."""
 
 
 @dataclass(frozen=True)
@@ -98,39 +100,49 @@ class Backtest:
 
 
 def compare(
-    timeline: Timeline, replays: dict[str, Replay], legs: list[Leg], span: Stretch, warnings: list[str]
+    timeline: Timeline,
+    problem: acceptance.Shop,
+    rows: list[OrderRow],
+    replays: dict[str, Replay],
+    legs: list[Leg],
+    span: Stretch,
+    warnings: list[str],
 ) -> Backtest:
-    shop, stream, resource = replays["policy"].shop, replays["policy"].stream, timeline.resource
+    """`problem` is the shop over all the replayed periods, and `rows` are the orders that came in them."""
+    first, resource = timeline.calendar.number_on(legs[0].starts_on), timeline.resource
+    stream, loads = timeline.stream(rows, first), {name: replay.load for name, replay in replays.items()}
 
     def by_period(values: np.ndarray | None) -> Floats:
-        return np.bincount(stream.period - 1, values, shop.periods).astype(np.float64)
+        return np.bincount(stream.period - 1, values, problem.periods).astype(np.float64)
 
     orders, workload, capacity = (
         by_period(None),
-        by_period(stream.steps * shop.step),
-        np.asarray(shop.regular, np.float64),
+        by_period(stream.steps * problem.step),
+        np.asarray(problem.regular, np.float64),
     )
     # An order taken now shuts out others for as long as its lead time.
-    block = math.ceil(max(np.average(stream.lead_time, weights=stream.steps), shop.periods ** (1 / 3)))
-    profits = {name: by_period(replay.profit) for name, replay in replays.items()}
+    block = math.ceil(max(np.average(stream.lead_time, weights=stream.steps), problem.periods ** (1 / 3)))
+    profits = {
+        name: by_period(replay.accepted * stream.margin) - loads[name][1] * problem.overtime_costs
+        for name, replay in replays.items()
+    }
     results = {
         name: RuleResult(
             profit=intervals.total(profits[name], block, 0),
-            utilisation=intervals.share(replay.load[0], capacity, block),
-            overtime=intervals.total(replay.load[1], block, 0),
+            utilisation=intervals.share(loads[name][0], capacity, block),
+            overtime=intervals.total(loads[name][1], block, 0),
             share_accepted=intervals.share(by_period(replay.accepted), orders, block),
         )
         for name, replay in replays.items()
     }
     first_come, flat_rate = (_advantage(profits["policy"], profits[name], block) for name in list(RULES)[1:])
     load = float(workload.sum() / capacity.sum()) if capacity.any() else None
-    first = timeline.timetable.number_on(legs[0].starts_on)
     columns = np.column_stack([workload, capacity, *map(np.cumsum, profits.values())]).round(6).tolist()
     return Backtest(
         verdict=max(first_come.verdict, flat_rate.verdict, key=get_args(Verdict).index),
         explanation=_explain(first_come, flat_rate, len(stream), load, resource.currency),
         **results,
-        hindsight_bound=acceptance.hindsight_profits(shop, [stream])[0],
+        hindsight_bound=hindsight_bound(timeline, problem, rows, first),
         against_first_come=first_come,
         against_flat_rate=flat_rate,
         first_date=span[0],

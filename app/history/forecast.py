@@ -32,7 +32,7 @@ class Evidence:
     lost: int
     declined: int
     due_too_soon: int
-    """Due before their first period ends, so that no plan could promise them."""
+    """Due before they came or, in a fixed plan, before their first period ends. No plan could promise them."""
     first_date: date
     last_date: date
 
@@ -122,7 +122,7 @@ def fit_forecast(timeline: Timeline, past: Past) -> ForecastFit:
 
 def _usual_capacity(timeline: Timeline) -> float:
     capacity = timeline.resource.capacity
-    open_share = len(set(timeline.calendar.working_days)) / 7 if timeline.period == "day" else 1
+    open_share = timeline.calendar.usual_days_a_week / 7 if timeline.period == "day" else 1
     return float(np.mean(capacity.regular)) * capacity.bookable_share * open_share
 
 
@@ -165,7 +165,11 @@ def _warnings(timeline: Timeline, past: Past, evidence: Evidence, pattern: forec
         )
     if all(row.variable_cost is None for row in past.rows):
         warnings.append("No order has a variable cost, so each whole price counts as margin.")
-    if evidence.due_too_soon:
+    if evidence.due_too_soon and timeline.resource.replan:
+        warnings.append(
+            f"{evidence.due_too_soon:,} orders were due before the day on which they came, and are left out."
+        )
+    elif evidence.due_too_soon:
         warnings.append(
             f"{evidence.due_too_soon:,} orders were due before the end of the {timeline.period} in which they came, "
             "so no plan could promise them." + (" Plan by the day if they matter." if timeline.period != "day" else "")

@@ -46,7 +46,7 @@ def import_history(call: Context, resource_id: str, upload: Upload) -> HistoryIm
             events.record(
                 connection, call.services.clock(), "history.imported", resource.subject, call.caller.name, data
             )
-    warnings, ours, theirs = list(export.warnings), resource.plant.resource.currency, export.reading.currency
+    warnings, ours, theirs = list(export.warnings), resource.definition.currency, export.reading.currency
     if ours and theirs and ours not in meanings(theirs):
         warnings.append(f"The file is in {theirs} and the resource in {ours}. Nothing is converted.")
     return HistoryImport(

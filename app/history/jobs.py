@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from app.history import store
-from app.history.backtest import backtest
+from app.history.backtest import backtest, warm_up
 from app.history.capacity import CapacityRecommendation, recommend_capacity
 from app.history.comparison import Backtest
 from app.history.forecast import ForecastFit, fit_forecast
@@ -30,7 +30,7 @@ def _past(work: Work, selection: Selection) -> tuple[Resource, Past]:
     work.step = "reading"
     with work.services.database.read() as connection:
         resource = resources.get(connection, work.subject_id)
-        return resource.plant.resource, store.read_past(connection, resource, selection)
+        return resource.definition, store.read_past(connection, resource, selection)
 
 
 def _forecast(work: Work) -> ForecastFit:
@@ -77,14 +77,14 @@ def _policy_once_solved(work: Work) -> SolveStatus:
 def _backtest(work: Work) -> Backtest:
     request = BacktestRequest.model_validate(work.payload["request"])
     resource, past = _past(work, request)
-    work.warm_up(acceptance.warm_up)
+    work.warm_up(warm_up)
     return backtest(resource, past, request, work.watch())
 
 
 def _capacity(work: Work) -> CapacityRecommendation:
     request = CapacityRequest.model_validate(work.payload["request"])
     with work.services.database.read() as connection:
-        resource = resources.get(connection, work.subject_id).plant.resource
+        resource = resources.get(connection, work.subject_id).definition
     if resource.forecast is None:
         advice = "Send one to PUT .../forecast, or import a history and POST .../forecast/fit with apply."
         raise Problem(409, "no_forecast", f"The resource has no forecast. {advice}")

@@ -1,71 +1,78 @@
-"""Past orders put to a rule one by one, each against the book that the rule's earlier decisions have left."""
+"""Past orders put to an order book one by one, as the service would meet them, under one rule's prices."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import TypeAlias
 
 import numpy as np
 
-from solvers.acceptance import Book, Moment, Policy, Rfq, Shop, Stream
-from solvers.common.kernels import Ints
+from app.book.book import OrderBook
+from app.book.capacity import MILLIONTHS
+from app.book.holds import Reservation
+from app.book.moving.run_list import StoredPlan
+from app.book.order import Allocation, Terms
+from app.book.planner import NO_POLICY, Policy
+from app.book.quote import PolicyUsed
+from app.book.shop import Shop
+from solvers import acceptance
+from solvers.common.kernels import Floats
 from solvers.common.watch import Watch
 
-Rule: TypeAlias = Callable[[int, Book, Moment, Rfq], tuple[Ints, Ints] | None]
-"""From a period, the book from then on and an RFQ, to the regular and overtime steps taken; None to decline."""
 
-
-def policy_rule(policy: Policy, first_period: int) -> Rule:
-    """The call that answers a live quote, for a policy whose period 1 is `first_period`."""
-    stage = lru_cache(1)(policy.stage)
-
-    def decide(period: int, book: Book, moment: Moment, rfq: Rfq) -> tuple[Ints, Ints] | None:
-        ahead = slice(policy.shop.periods - (period - first_period))
-        seen = Book(book.regular[ahead], book.overtime[ahead], book.overtime_cost[ahead], book.closed[ahead])
-        quote = stage(period - first_period + 1).quote(seen, moment, rfq)
-        return (quote.best.regular, quote.best.overtime) if quote and quote.accept else None
-
-    return decide
-
-
-def flat_rule(rate: float, step: float) -> Rule:
-    """Take what pays `rate` a unit, or the overtime cost where that is more, in the earliest regular time."""
-
-    def decide(period: int, book: Book, moment: Moment, rfq: Rfq) -> tuple[Ints, Ints] | None:
-        room = np.concatenate([book.regular[: rfq.lead_time], book.overtime[: rfq.lead_time]])
-        taken = np.clip(rfq.steps - (room.cumsum() - room), 0, room)
-        regular, overtime = taken.reshape(2, -1)
-        cost = step * (rate * regular.sum() + np.maximum(book.overtime_cost[: len(overtime)], rate) @ overtime)
-        return (regular, overtime) if taken.sum() == rfq.steps and cost <= (rfq.price or 0) else None
-
-    return decide
+def rule_of(policy: acceptance.Policy, first_period: int) -> Policy:
+    """For a policy whose period 1 is `first_period`."""
+    stage = lru_cache(1)(lambda period: policy.stage(min(period - first_period + 1, policy.shop.periods)))
+    return Policy(PolicyUsed(1, policy.summary.method, False), stage)
 
 
 class Replay:
-    """One rule's book, empty at first, and what it made of each order."""
+    """One rule's book, empty at first. `shop` is rolling, and `rfqs` have the instants at which they arrive."""
 
-    def __init__(self, shop: Shop, stream: Stream) -> None:
-        self.shop, self.stream = shop, stream
-        self._free = np.array([shop.regular_steps, shop.overtime_steps])
-        self._capacity = self._free.copy()
-        self.profit, self.accepted = np.zeros((2, len(stream)))
-        self.load = np.zeros((2, shop.periods))
-        """The regular and the overtime units promised in each period."""
+    def __init__(self, shop: Shop, periods: int, rfqs: Sequence[tuple[float, Terms]]) -> None:
+        assert shop.calendar
+        self._shop, self._calendar, self._periods, self._rfqs = shop, shop.calendar, periods, rfqs
+        self._book = OrderBook(shop, NO_POLICY, self._calendar.begins_at(1))
+        self._plan: StoredPlan | None = None
+        self._time: dict[str, tuple[Allocation, ...]] = {}
+        self._arrived = 0
+        self.accepted = np.zeros(len(rfqs))
 
-    def run(self, rule: Rule, first_period: int, last_period: int, watch: Watch) -> None:
-        shop, stream, closed = self.shop, self.stream, self._capacity.sum(axis=0) == 0
-        start, stop = np.searchsorted(stream.period, [first_period, last_period + 1]).tolist()
-        for index in range(start, stop):
-            if index % 1000 == 0:
-                watch.report((index - start) / (stop - start))
-            now, elapsed = int(stream.period[index]) - 1, float(stream.elapsed[index])
-            free, cost = self._free[:, now:], shop.overtime_costs[now:]
-            # Idle time perishes as the period runs.
-            free[:, 0] = np.minimum(free[:, 0], (1 - elapsed) * self._capacity[:, now] + 1e-9)
-            rfq = Rfq(int(stream.steps[index]), int(stream.lead_time[index]), float(stream.margin[index]))
-            if plan := rule(now + 1, Book(free[0], free[1], cost, closed[now:]), Moment(elapsed=elapsed), rfq):
-                taken = np.array(plan)
-                used = taken.shape[1]
-                free[:, :used] -= taken
-                self.load[:, now : now + used] += taken * shop.step
-                self.profit[index] = stream.margin[index] - shop.step * (taken[1] @ cost[:used])
-                self.accepted[index] = 1
+    def run(self, rule: Policy, first_period: int, last_period: int, watch: Watch) -> None:
+        for period in range(first_period, last_period + 1):
+            self._open(period, rule)
+            ends_at = self._calendar.ends_at(period)
+            while self._arrived < len(self._rfqs) and self._rfqs[self._arrived][0] < ends_at:
+                self._decide(*self._rfqs[self._arrived])
+                self._arrived += 1
+                if self._arrived % 500 == 0:
+                    watch.report((period - first_period) / (last_period - first_period + 1))
+        if last_period == self._periods:
+            self._open(last_period + 1, rule)
+        watch.report(1)
+
+    @property
+    def load(self) -> Floats:
+        """The regular and the overtime units worked in each period."""
+        load = np.zeros((2, self._periods))
+        for each in (allocation for time in self._time.values() for allocation in time):
+            load[:, min(each.period, self._periods) - 1] += each.regular, each.overtime
+        return load / MILLIONTHS
+
+    def _open(self, period: int, rule: Policy) -> None:
+        """As when the service's horizon rolls, and its plan is reviewed."""
+        book, now = self._book, self._calendar.begins_at(period)
+        in_plan = [order for order in book.orders.values() if order.is_in_plan(period)]
+        self._book = OrderBook(self._shop, rule, now, in_plan, self._plan, book.last_sequence)
+        self._book.catch_up(now)
+        self._save()
+
+    def _decide(self, instant: float, terms: Terms) -> None:
+        assert terms.due_date
+        if self._calendar.deadline(terms.due_date) >= instant:
+            self._book.catch_up(max(instant, self._book.now))
+            self.accepted[self._arrived] = self._book.place(str(self._arrived), terms, Reservation()).is_open
+            self._save()
+
+    def _save(self) -> None:
+        self._plan = self._book.settle()
+        self._time.update((name, order.allocations) for name, order in self._book.changed.items())
+        self._book.reopen()

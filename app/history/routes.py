@@ -139,7 +139,7 @@ def _submit(call: Context, resource_id: str, kind: str, request: Schema) -> str:
     with services.database.read() as connection:
         resource = resources.get(connection, resource_id)
         if isinstance(request, CapacityRequest):
-            state: object = resource.plant.first_period(services.clock())
+            state: object = resource.shop.first_period(services.clock())
         else:
             state = store.etag(connection, resource_id), store.log_version(connection, resource_id)
     require_match(call.if_match, resource.etag)

@@ -12,8 +12,8 @@ from app.events.store import events
 from app.exports import ExportTotals, OrderRow, Outcome
 from app.history.schema import Selection
 from app.history.timeline import Past
-from app.orders.store import orders
-from app.resources.store import Stored, subject_of
+from app.resources.books.orders import orders
+from app.resources.store import ResourceRecord, subject_of
 from app.shared.cache import digest
 from app.shared.database import Serial, metadata
 from app.shared.problems import Problem
@@ -111,7 +111,7 @@ def totals(connection: sa.Connection, resource_id: str) -> ExportTotals:
     return ExportTotals(count, float(f"{workload:.13g}"), float(f"{price:.13g}"), first, last)
 
 
-def read_past(connection: sa.Connection, resource: Stored, selection: Selection) -> Past:
+def read_past(connection: sa.Connection, resource: ResourceRecord, selection: Selection) -> Past:
     """Where an order is both imported and logged, the import counts: it comes from the system of record."""
     query = sa.select(*_COLUMNS).where(history.c.resource_id == resource.id).order_by(history.c.serial)
     imported = [OrderRow(0, *row) for row in connection.execute(query)]
@@ -123,20 +123,21 @@ def read_past(connection: sa.Connection, resource: Stored, selection: Selection)
     return Past.of(imported, logged, selection)
 
 
-def _logged(connection: sa.Connection, resource: Stored) -> Iterator[OrderRow]:
+def _logged(connection: sa.Connection, resource: ResourceRecord) -> Iterator[OrderRow]:
     """The orders that came with a time and a price, and whose outcome is known."""
-    timetable, horizon = resource.plant.timetable, resource.plant.resource.calendar.periods
-    if timetable is None:
+    calendar, horizon = resource.shop.calendar, resource.shop.periods
+    if calendar is None:
         return
-    names = "id", "status", "reason", "terms", "ordered_at", "arrival_period", "due_period"
+    names = "id", "status", "reason", "terms", "ordered_at", "arrival_period", "due_period", "due_on"
     query = sa.select(*(orders.c[name] for name in names))
     query = query.where(orders.c.resource_id == resource.id, orders.c.ordered_at.is_not(None))
-    outcomes: dict[str, Outcome] = {"booked": "won", "declined": "declined", "expired": "lost"}
+    outcomes: dict[str, Outcome] = {"booked": "won", "completed": "won", "declined": "declined", "expired": "lost"}
     for order in connection.execute(query.order_by(orders.c.serial.desc()).limit(MAX_ORDERS)):
         is_lost = order.status == "cancelled" and (order.reason or "").strip().lower() == "lost"
         outcome = "lost" if is_lost else outcomes.get(order.status)
         if outcome and order.terms.get("price") is not None:
-            at = datetime.fromtimestamp(order.ordered_at, timetable.zone)
-            due = timetable.period(min(order.due_period, order.arrival_period + horizon)).finish_date
+            at = datetime.fromtimestamp(order.ordered_at, calendar.zone)
+            due = calendar.period(min(order.due_period, order.arrival_period + horizon)).finish_date
+            due = min(due, date.fromisoformat(order.due_on)) if resource.shop.replan and order.due_on else due
             amounts = order.terms["workload"], order.terms["price"], order.terms.get("variable_cost", 0)
             yield OrderRow(0, order.id, at.date(), at.time(), due, *amounts, outcome)

@@ -12,13 +12,12 @@ from tqdm import tqdm
 
 from app.exports import MAX_BYTES, Export, ReadOptions, read_orders
 from app.history import report
-from app.history.backtest import backtest
+from app.history.backtest import backtest, warm_up
 from app.history.comparison import Backtest
 from app.history.schema import BacktestRequest
 from app.history.timeline import Past
 from app.resources.schema import Resource
 from app.shared.problems import refusal
-from solvers import acceptance
 from solvers.common.errors import InvalidInput
 from solvers.common.watch import Watch
 
@@ -35,6 +34,7 @@ def plain_resource(
     return Resource.model_validate(
         {
             "step": step,
+            "replan": not settings.pop("fixed_plan", False),
             "calendar": {"period": period, "start": date(2024, 1, 1), "periods": horizon, "holidays": holidays},
             "capacity": {"regular": capacity, "overtime": overtime, "overtime_cost": overtime_cost},
             **settings,
@@ -109,7 +109,7 @@ def _replay(resource: Resource, past: Past, request: BacktestRequest) -> Backtes
         def show(done: float) -> None:
             bar.update(done - bar.n)
 
-        acceptance.warm_up(Watch(on_progress=show))
+        warm_up(Watch(on_progress=show))
         bar.reset()
         bar.set_description_str("Replaying")
         return backtest(resource, past, request, Watch(on_progress=show))

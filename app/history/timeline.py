@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.book.calendar import DAY, When
+from app.book.order import Operation, Terms
+from app.book.shop import Shop
 from app.exports import OrderRow
 from app.history.schema import Selection
-from app.resources.calendar import DAY, WEEKDAYS, Calendar, Timetable
-from app.resources.plant import Plant
+from app.resources.calendar import WEEKDAYS
 from app.resources.schema import Forecast, Resource
+from app.resources.shops import problem_of, shop_of
 from solvers import acceptance
 from solvers.acceptance.problem import MAX_STEPS
 from solvers.common.checks import require
@@ -89,49 +92,81 @@ class Timeline:
         changes: dict[str, Any] = {"period": self.period, "start": starts.get(self.period, first_day), "rolling": False}
         if not self.dated and self.period == "day":
             changes["working_days"] = list(WEEKDAYS)
-        self.calendar: Calendar = calendar.model_copy(update=changes)
-        self.timetable = Timetable(self.calendar)
+        self._written = calendar.model_copy(update=changes)
+        run_back = self._written.worked_out()
+        assert run_back
+        self.calendar = run_back
         self.reach = min(resource.max_lead_time or calendar.periods, calendar.periods)
 
     def starts_on(self, period: int) -> date:
-        return self.timetable.period(period).starts_on
+        return self.calendar.period(period).starts_on
 
     def periods_of(self, days: NDArray[np.datetime64]) -> Ints:
-        return np.array([self.timetable.number_on(day) for day in days.tolist()], dtype=np.int64)
+        return np.array([self.calendar.number_on(day) for day in days.tolist()], dtype=np.int64)
 
     def stream(self, rows: Sequence[OrderRow], first_period: int = 1) -> acceptance.Stream:
         """Each order as a quote on its day would have seen it, with `first_period` as period 1."""
-        timetable = self.timetable
+        calendar = self.calendar
 
         @cache
         def arrival(day: date, clock: time | None) -> tuple[int, float]:
-            number = timetable.number_on(day)
-            return number, timetable.elapsed(number, datetime.combine(day, clock or time(), timetable.zone).timestamp())
+            number = calendar.number_on(day)
+            return number, calendar.elapsed(number, self._instant(day, clock))
 
-        last_period = cache(lambda due: timetable.last_period_by(timetable.deadline(due.isoformat())))
+        @cache
+        def last_period(ordered: date, due: date) -> int:
+            """A moving plan can use part of a period. The policy counts whole ones, so it gets the nearest."""
+            deadline = calendar.deadline(When.on(due))
+            whole = calendar.last_period_by(deadline)
+            if not self.resource.replan or due < ordered:
+                return whole
+            return max(whole + (calendar.elapsed(whole + 1, deadline) >= 0.5), calendar.number_on(ordered))
+
         steps = cache(lambda workload: min(acceptance.steps_up(workload, self.resource.step), 1000 * MAX_STEPS))
         period, elapsed = np.array([arrival(row.order_date, row.order_time) for row in rows]).reshape(-1, 2).T
         return acceptance.Stream(
             period=period - first_period + 1,
             elapsed=elapsed,
             steps=np.array([steps(row.workload) for row in rows]),
-            lead_time=np.clip(np.array([last_period(row.due_date) for row in rows]) - period + 1, 0, self.reach),
+            lead_time=np.clip(
+                np.array([last_period(row.order_date, row.due_date) for row in rows]) - period + 1, 0, self.reach
+            ),
             earliest_start=np.ones(len(rows), dtype=np.int64),
             margin=np.array([(row.price or 0) - (row.variable_cost or 0) for row in rows]),
             splittable=np.ones(len(rows), dtype=np.bool_),
         )
 
-    def shop(self, first_period: int, periods: int, forecast: Forecast) -> acceptance.Shop:
-        """The resource over these past periods, without interest. Capacity given as a list counts at its mean."""
+    def rfqs(self, rows: Sequence[OrderRow], last_period: int) -> list[tuple[float, Terms]]:
+        """Each order with the instant at which it came. None is due after `last_period`."""
+        end = self.calendar.period(last_period).finish_date
+
+        def terms(row: OrderRow) -> Terms:
+            due, cost = When.on(min(row.due_date, end)), row.variable_cost or 0
+            return Terms((Operation(row.workload),), due_date=due, price=row.price or 0, variable_cost=cost)
+
+        return [(self._instant(day_of(row), row.order_time), terms(row)) for row in rows]
+
+    def shop(self, first_period: int) -> Shop:
+        """The resource rolling on from this past period, which is its period 1."""
+        shop = shop_of(self._resource_from(first_period, self.reach))
+        return replace(shop, rolling=True, progress="assumed", has_forecast=True, win_curve=None)
+
+    def problem(self, first_period: int, periods: int, forecast: Forecast) -> acceptance.Shop:
+        problem = problem_of(self._resource_from(first_period, periods).model_copy(update={"forecast": forecast}), 0)
+        assert problem
+        return replace(problem, max_lead_time=self.reach)
+
+    def _resource_from(self, first_period: int, periods: int) -> Resource:
+        """Without interest. Capacity given as a list counts at its mean."""
         capacity = self.resource.capacity
         means = {name: float(np.mean(getattr(capacity, name))) for name in ("regular", "overtime", "overtime_cost")}
         parts = {
-            "calendar": self.calendar.model_copy(update={"start": self.starts_on(first_period), "periods": periods}),
+            "calendar": self._written.model_copy(update={"start": self.starts_on(first_period), "periods": periods}),
             "capacity": capacity.model_copy(update=means),
-            "forecast": forecast,
             "interest_rate": 0,
             "method": "approximate" if self.resource.method == "approximate" else "auto",
         }
-        shop = Plant(self.resource.model_copy(update=parts)).shop(0)
-        assert shop
-        return replace(shop, max_lead_time=self.reach)
+        return self.resource.model_copy(update=parts)
+
+    def _instant(self, day: date, clock: time | None) -> float:
+        return datetime.combine(day, clock or time(), self.calendar.zone).timestamp()

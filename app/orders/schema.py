@@ -5,12 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, WithJsonSchema, model_validator
 
-from app.quotes.schema import At, Rfq, Terms
+from app.book import holds
+from app.book.holds import MAX_HOLD
+from app.quotes.schema import TERMS, At, Rfq, Terms
+from app.resources.books import terms
 from app.shared.dates import When
 from app.shared.schema import Flag, Name, NonNegative, Positive, Schema
 from solvers.common.checks import require
-
-MAX_HOLD = timedelta(days=366)
 
 _DURATION = TypeAdapter(timedelta)
 
@@ -38,11 +39,16 @@ class Reservation(Schema):
     """Reserve them until then. A bare date means the close of that day at the plant."""
     force: Flag = False
     """Take the order even below its threshold, though never beyond capacity."""
+    allow_late: Flag = False
+    """In a moving plan, for an order that is sold already: book it at any price, even if it cannot be on time."""
 
     @model_validator(mode="after")
     def _one_end(self) -> Self:
         require(not (self.hold_for and self.hold_until), "hold_for", "give one of hold_for and hold_until")
         return self
+
+    def reservation(self) -> holds.Reservation:
+        return holds.Reservation(self.hold_for, terms.parse_time(self.hold_until), self.force, self.allow_late)
 
 
 class OrderRequest(Reservation, Rfq):
@@ -54,7 +60,7 @@ class Amendment(Reservation, Terms):
 
     workload: Positive | None = None  # type: ignore[assignment]
     done: NonNegative | None = None
-    """If work has slipped: the units really done in the periods already past. The default is all planned there."""
+    """If work has slipped: the units really done in the periods already past, or in a moving plan in all."""
     at: At | None = None
     """For replays. The default is now, but never before the order's last change."""
 
@@ -71,6 +77,14 @@ class Amendment(Reservation, Terms):
     def moves_deadline(self) -> bool:
         return bool(self.model_fields_set & {"lead_time", "due_date"})
 
+    def changes(self) -> dict[str, Any]:
+        return terms.parse_fields({name: getattr(self, name) for name in TERMS if name in self.model_fields_set})
+
+    def asked(self) -> dict[str, Any]:
+        """The new terms as they were written."""
+        given = self.model_dump(mode="json", include=self.model_fields_set.intersection(TERMS) - {"at"})
+        return ({"lead_time": None, "due_date": None} if self.moves_deadline else {}) | given
+
 
 class Confirmation(Schema):
     at: At | None = None
@@ -79,6 +93,23 @@ class Confirmation(Schema):
     """Book an expired hold even if it is now below its threshold."""
 
 
-class Cancellation(Schema):
+class Completion(Schema):
+    at: At | None = None
+    """For replays. The default is the book's clock."""
+
+
+class Report(Completion):
+    done: NonNegative | None = None
+    """In all, not since the last report, so that a retry is safe."""
+    remaining: NonNegative | None = None
+    """It may exceed the estimate. The default is the work as last estimated, less `done`."""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        require(self.done is not None or self.remaining is not None, "done", "give done, remaining or both")
+        return self
+
+
+class Cancellation(Completion):
     reason: Name | None = Field(default=None, examples=["lost"])
     """`lost` says that the customer went elsewhere, so that forecasts do not count the order as demand."""

@@ -1,131 +1,14 @@
-"""What the quoting routes return. Dates are null on an undated calendar."""
+"""What the routes about a policy return. A quote itself is the order book's own answer."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Literal
 
-from solvers.common.proof import Method
-
-
-@dataclass
-class PolicyUsed:
-    version: int
-    method: Method
-    stale: bool
-    """True while a change is being solved. Whether an order fits is never stale."""
-
-
-@dataclass
-class AllocationRow:
-    period: int
-    regular: float
-    overtime: float
-    starts_on: date | None
-    ends_on: date | None
-
-
-@dataclass
-class Plan:
-    allocation: list[AllocationRow]
-    finish_period: int
-    finish_date: date | None
-
-
-@dataclass
-class Breakdown:
-    """The parts of the threshold, which add up to it."""
-
-    variable_cost: float
-    overtime_cost: float
-    opportunity_cost: float
-    """The expected profit from later orders that this one would crowd out."""
-    interest: float
-    """Zero or negative: the price is earned before the horizon, at which the two costs above are counted."""
-
-
-@dataclass
-class CounterOffer:
-    kind: Literal["price", "date", "price_and_date"]
-    """What differs from the RFQ."""
-    price: float
-    lead_time: int
-    due_date: date | None
-
-
-@dataclass
-class RecommendedBid:
-    """The bid with the highest chance of winning times gain."""
-
-    price: float
-    lead_time: int
-    due_date: date | None
-    win_probability: float
-    expected_gain: float
-    """The chance of winning times the price less its threshold."""
-
-
-@dataclass
-class Quote:
-    decision: Literal["accept", "reject", "offer"]
-    """`offer` when no price was given and the order fits."""
-    reason: Literal["worthwhile", "below_threshold", "no_capacity"]
-    threshold: float | None
-    """The lowest price worth taking; null if the order cannot fit."""
-    expected_gain: float | None
-    """How much better off the shop is with the order, at the price offered, than without it."""
-    explanation: str
-    plan: Plan | None
-    breakdown: Breakdown | None
-    counter_offers: list[CounterOffer]
-    available: float
-    """Units free by the due date."""
-    lead_time: int
-    """How many periods, from the current one, count for the due date."""
-    recommended: RecommendedBid | None
-    """Only with a win curve."""
-    policy: PolicyUsed
+from app.book.quote import PolicyUsed, Quote
 
 
 @dataclass
 class Quotes:
     items: list[Quote]
-
-
-@dataclass
-class ThresholdRow:
-    lead_time: int
-    period: int
-    due_date: date | None
-    threshold: float | None
-
-
-@dataclass
-class Thresholds:
-    thresholds: list[ThresholdRow]
-    policy: PolicyUsed
-
-
-@dataclass
-class PricedPlan(Plan):
-    threshold: float
-    expected_gain: float | None
-    breakdown: Breakdown
-
-
-@dataclass
-class PriceRange:
-    low: float
-    high: float | None
-    """Null for the last range."""
-    plan: PricedPlan
-
-
-@dataclass
-class Plans:
-    plans: list[PricedPlan]
-    price_ranges: list[PriceRange]
-    """Which plan is best at which prices. Only interest makes more than one."""
-    policy: PolicyUsed
 
 
 @dataclass

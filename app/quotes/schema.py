@@ -4,6 +4,8 @@ from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from app.book import order
+from app.resources.books import terms
 from app.shared.dates import When
 from app.shared.schema import Flag, NonNegative, Ordinal, Positive, Schema
 from solvers.acceptance.problem import MAX_PERIODS
@@ -11,6 +13,9 @@ from solvers.common.checks import require
 
 MAX_BATCH = 1000
 MAX_PLANS = 100
+
+Label: TypeAlias = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+Paragraph: TypeAlias = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$")]
 
 
 class Slot(Schema):
@@ -45,9 +50,19 @@ class Terms(Schema):
     splittable: Flag = True
     """If false, the periods used are consecutive."""
     earliest_start: Start | None = None
-    """A period number or a date. A period counts only if its working time starts no earlier."""
+    """A period number or a date. In a fixed plan, a period counts only if its working time starts no earlier."""
     at: At | None = None
-    """When the RFQ arrives. The default is now, or on an undated calendar the first arrival of period 1."""
+    """When the RFQ arrives. The default is the book's clock: now, or undated the first arrival of period 1."""
+    customer: Label | None = None
+    """Free text, like `description` and `reference`: shown, searched and exported."""
+    description: Paragraph | None = None
+    reference: Label | None = None
+
+    def terms(self) -> order.Terms:
+        return terms.parse({name: getattr(self, name) for name in TERMS})
+
+
+TERMS = tuple(Terms.model_fields)
 
 
 class Rfq(Terms):

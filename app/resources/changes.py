@@ -5,14 +5,17 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.book.shop import Shop
 from app.events import store as events
 from app.jobs import store as jobs
 from app.jobs.store import Saved
 from app.resources import store, views
-from app.resources.ledger import promises
-from app.resources.plant import Plant, plant_of
+from app.resources.books import orders
+from app.resources.books.cache import load_kernels
+from app.resources.books.unit_of_work import UnitOfWork
 from app.resources.schema import Resource
-from app.resources.store import Stored, resources
+from app.resources.shops import can_share_policy, problem_of
+from app.resources.store import ResourceRecord, resources
 from app.shared.answers import require_match
 from app.shared.problems import Problem, not_found
 from app.shared.routing import Context
@@ -28,87 +31,82 @@ def replace(call: Context, resource_id: str, resource: Resource) -> Saved:
 def amend(call: Context, resource_id: str, **parts: Any) -> Saved:
     """Replace some parts, such as `forecast`, and keep the rest."""
 
-    def amended(before: Stored | None) -> Resource:
+    def amended(before: ResourceRecord | None) -> Resource:
         if before is None:
             raise not_found("resource", resource_id)
-        return Resource.model_validate(dict(before.plant.resource) | parts)
+        return Resource.model_validate(dict(before.definition) | parts)
 
     return _save(call, resource_id, amended)
 
 
-def _save(call: Context, resource_id: str, change: Callable[[Stored | None], Resource]) -> Saved:
+def _save(call: Context, resource_id: str, change: Callable[[ResourceRecord | None], Resource]) -> Saved:
     services, subject = call.services, store.subject_of(resource_id)
+    load_kernels()
     with services.database.write(subject) as connection:
         now, before = services.clock(), store.find(connection, resource_id)
-        definition = change(before).model_dump_json(exclude_none=True)
+        text = change(before).model_dump_json(exclude_none=True)
         require_match(call.if_match, before.etag if before else None)
-        plant = plant_of(definition)
-        # Building these runs the solvers' own checks and size limits.
-        shop, _ = plant.shop(now), plant.win_curve
-        changed = before is None or before.plant.resource != plant.resource
+        # Building the shop and its problem runs the solvers' own checks and size limits.
+        definition, _, _ = store.parsed(text)
+        problem, changed = problem_of(definition, now), before is None or before.definition != definition
+        work = UnitOfWork(services, connection, resource_id, call.caller.name) if before and changed else None
         if changed:
-            _write(connection, resource_id, before, definition, now)
+            _write(connection, resource_id, work, text, now)
         after, job_id = store.get(connection, resource_id), None
-        if shop and not after.is_fresh(now):
+        if problem and not after.is_fresh(now):
             job_id = None if changed else jobs.running_refresh(connection, subject)
             job_id = job_id or jobs.refresh_if_room(services, connection, subject, call.caller.name)
         if changed:
             kind = "resource.changed" if before else "resource.created"
-            parts = [name for name, part in plant.resource if before and part != getattr(before.plant.resource, name)]
+            parts = [name for name, part in definition if before and part != getattr(before.definition, name)]
             data = {"id": resource_id, "revision": after.revision, "changed": parts}
             events.record(
                 connection, now, kind, subject, call.caller.name, data, after.policy.version if after.policy else None
             )
+        if work:
+            work.reshape(after)
         saved = Saved(views.view(connection, after, now), after.etag, before is None, job_id)
     if job_id:
         services.broker.wake("policies")
     return saved
 
 
-def _write(connection: sa.Connection, resource_id: str, before: Stored | None, definition: str, now: float) -> None:
-    plant = plant_of(definition)
-    values: dict[str, Any] = {"definition": definition, "rolls_at": plant.rolls_at(now)}
-    if before is None:
+def _write(connection: sa.Connection, resource_id: str, work: UnitOfWork | None, text: str, now: float) -> None:
+    _, shop, _ = store.parsed(text)
+    values: dict[str, Any] = {"definition": text, "rolls_at": shop.rolls_at(now)}
+    if work is None:
         count = connection.scalar(sa.select(sa.func.count()).select_from(resources)) or 0
         within_limit("id", count + 1, MAX_RESOURCES, "resources")
         connection.execute(
             resources.insert().values(id=resource_id, stamp="", revision=0, policy_count=0, created_at=now, **values)
         )
     else:
-        _require_promises_kept(connection, before, plant, now)
-        if not can_share_policy(before.plant, plant):
+        _require_promises_kept(work, shop)
+        if not can_share_policy(work.book.shop, shop):
             values["policy"] = None
     store.touch(connection, resource_id, revision=resources.c.revision + 1, **values)
 
 
-def can_share_policy(old: Plant, new: Plant) -> bool:
-    """Whether a policy solved for one can stand in for the other's until that is ready."""
-    return new.resource.forecast is not None and (old.numbering, old.step) == (new.numbering, new.step)
+def _last_promised_period(work: UnitOfWork) -> int:
+    return max(orders.last_period(work.connection, work.resource.id), work.book.planner.last_period())
 
 
-def _last_promised_period(connection: sa.Connection, resource_id: str) -> int:
-    return (
-        connection.scalar(sa.select(sa.func.max(promises.c.period)).where(promises.c.resource_id == resource_id)) or 0
-    )
-
-
-def _require_promises_kept(connection: sa.Connection, before: Stored, plant: Plant, now: float) -> None:
-    last = _last_promised_period(connection, before.id)
-    if last and plant.numbering != before.plant.numbering:
+def _require_promises_kept(work: UnitOfWork, shop: Shop) -> None:
+    last = _last_promised_period(work)
+    if last and shop.numbering != work.book.shop.numbering:
         detail = "calendar.period and calendar.start cannot change once work is promised: it would move to other dates."
         raise Problem(409, "has_orders", f"{detail} Cancel the orders, or make a new resource.")
-    if last > plant.horizon(now).last:
+    if last > shop.horizon(work.book.now).last:
         raise Problem(409, "has_orders", f"calendar.periods: work is promised in period {last}, past the new horizon.")
 
 
 def delete(call: Context, resource_id: str, force: bool) -> None:
     services, subject = call.services, store.subject_of(resource_id)
+    load_kernels()
     with services.database.write(subject) as connection:
-        now, resource = services.clock(), store.get(connection, resource_id)
-        require_match(call.if_match, resource.etag)
-        timetable = resource.plant.timetable
-        current = max(timetable.number_at(now), 1) if timetable else 1
-        if not force and _last_promised_period(connection, resource_id) >= current:
+        now = services.clock()
+        require_match(call.if_match, store.get(connection, resource_id).etag)
+        if not force and UnitOfWork(services, connection, resource_id, call.caller.name).book.has_work_to_do():
             raise Problem(409, "has_orders", "The resource has open orders. Cancel them, or delete with ?force=true.")
         jobs.forget(connection, subject)
         connection.execute(resources.delete().where(resources.c.id == resource_id))

@@ -11,8 +11,9 @@ from app.events import store as events
 from app.jobs import store as jobs
 from app.jobs.runner import Cancelled, Work
 from app.resources import store, views
-from app.resources.changes import can_share_policy
-from app.resources.store import PolicyRecord, Stored, cache_key, resources
+from app.resources.books import plans
+from app.resources.shops import can_share_policy, problem_of
+from app.resources.store import PolicyRecord, ResourceRecord, cache_key, resources
 from app.shared.access import SYSTEM
 from app.shared.cache import digest
 from app.shared.services import Services
@@ -24,13 +25,13 @@ def refresh(work: Work) -> dict[str, Any]:
     services = work.services
     with services.database.read() as connection:
         now, solved_for = services.clock(), store.get(connection, work.subject_id)
-    shop = solved_for.plant.shop(now)
-    solution = shop and _solve(work, shop)
+    problem = problem_of(solved_for.definition, now)
+    solution = problem and _solve(work, problem)
     with services.database.write(solved_for.subject) as connection:
         if not work.is_wanted(connection):
             raise Cancelled
         if solution:
-            _install(connection, solved_for, solved_for.plant.first_period(now), solution, services.clock())
+            _install(connection, solved_for, solved_for.shop.first_period(now), solution, services.clock())
         return views.view(connection, store.get(connection, solved_for.id), services.clock())
 
 
@@ -50,17 +51,17 @@ def _solve(work: Work, shop: acceptance.Shop) -> dict[str, Any]:
 
 
 def _install(
-    connection: sa.Connection, solved_for: Stored, first_period: int, solution: dict[str, Any], now: float
+    connection: sa.Connection, solved_for: ResourceRecord, first_period: int, solution: dict[str, Any], now: float
 ) -> None:
-    current, inputs = store.get(connection, solved_for.id), solved_for.plant.inputs
+    current, inputs = store.get(connection, solved_for.id), solved_for.inputs
     old = current.policy
-    if not can_share_policy(solved_for.plant, current.plant):
+    if not can_share_policy(solved_for.shop, current.shop):
         return
     if old and (old.key, old.inputs, old.first_period) == (solution["key"], inputs, first_period):
         return  # only the cache had lost it
     if old and (old.revision, old.first_period) > (solved_for.revision, first_period):
         return  # an older solve never replaces a newer one
-    if current.is_fresh(now) and inputs != current.plant.inputs:
+    if current.is_fresh(now) and inputs != current.inputs:
         return  # the change was undone while it was being solved
     version = connection.scalar(sa.select(resources.c.policy_count + 1).where(resources.c.id == current.id))
     assert version is not None
@@ -73,6 +74,7 @@ def _install(
         **solution,
     )
     store.touch(connection, current.id, policy=record, policy_count=version)
+    plans.review_soon(connection, current.id, now)
     data = {"id": current.id, "revision": record.revision, "method": record.summary["method"]}
     events.record(connection, now, "policy.solved", current.subject, SYSTEM, data, version)
 
@@ -85,18 +87,18 @@ def roll(services: Services) -> None:
     for resource_id in due:
         with services.database.write(store.subject_of(resource_id)) as connection:
             if resource := store.find(connection, resource_id):
-                store.touch(connection, resource_id, rolls_at=resource.plant.rolls_at(now))
-                if resource.plant.resource.forecast and not resource.is_fresh(now):
+                store.touch(connection, resource_id, rolls_at=resource.shop.rolls_at(now))
+                if resource.definition.forecast and not resource.is_fresh(now):
                     jobs.refresh(connection, now, resource.subject, SYSTEM)
 
 
 def unserved(services: Services) -> list[str]:
     """The subjects whose policy is out of date, or not in Redis."""
     with services.database.read() as connection:
-        found = [store.stored(row) for row in connection.execute(sa.select(resources))]
+        found = [store.record_of(row) for row in connection.execute(sa.select(resources))]
     now, holds = services.clock(), services.cache.holds
     return [
         each.subject
         for each in found
-        if each.plant.resource.forecast and not (each.policy and each.is_fresh(now) and holds(each.policy.stage_key(1)))
+        if each.definition.forecast and not (each.policy and each.is_fresh(now) and holds(each.policy.stage_key(1)))
     ]

@@ -7,12 +7,13 @@ from starlette.concurrency import run_in_threadpool
 
 from app.jobs.routes import ACCEPTED, answer_saved
 from app.jobs.store import SolveStatus
-from app.resources import changes, store, views
+from app.resources import changes, closures, store, views
 from app.resources.calendar import Calendar
 from app.resources.schema import Capacity, Forecast, Resource, WinCurve
 from app.resources.store import resources
 from app.resources.views import StoredResource
 from app.shared.answers import Limit, Page, page, respond
+from app.shared.dates import Day
 from app.shared.examples import example
 from app.shared.routing import Call, make_router, operation
 from app.shared.schema import ID_PATTERN
@@ -48,8 +49,8 @@ def list_resources(
     with call.services.database.read() as connection:
 
         def listed(row: Any) -> ListedResource:
-            stored = store.stored(row)
-            resource, status = stored.plant.resource, views.policy_status(connection, stored, call.services.clock())
+            record = store.record_of(row)
+            resource, status = record.definition, views.policy_status(connection, record, call.services.clock())
             return ListedResource(row.id, resource.name, resource.unit, resource.currency, resource.calendar, status)
 
         return respond(page(connection, query, resources.c.id, listed, after, limit))
@@ -73,6 +74,19 @@ def delete_resource(call: Call, resource_id: ResourceId, force: bool = False) ->
     """Delete a resource with its orders and history. With open orders, that needs `force=true`."""
     changes.delete(call, resource_id, force)
     return Response(status_code=204)
+
+
+@router.get(RESOURCE + "/calendar", **operation("quote", closures.Closures))
+def get_calendar(
+    call: Call,
+    resource_id: ResourceId,
+    first: Annotated[Day | None, Query(alias="from", description="The default is the horizon's first day.")] = None,
+    last: Annotated[Day | None, Query(alias="to", description="The default is its last.")] = None,
+) -> Response:
+    """The days on which the shop is closed, with their names. Check them: lists of public holidays leave some out."""
+    with call.services.database.read() as connection:
+        shop = store.get(connection, resource_id).shop
+    return respond(closures.listed(shop, call.services.clock(), first, last))
 
 
 @router.put(RESOURCE + "/forecast", **_change(_SHOP["forecast"]))

@@ -139,10 +139,18 @@ class Resource(Storable):
     max_lead_time: Ordinal | None = None
     """The furthest ahead that work is ever planned, in periods."""
     method: Literal["auto", "exact", "approximate"] = "auto"
+    replan: Flag = False
+    """Promise only the date, and let the plan move. If false, each order keeps the periods that it was booked into."""
+    progress: Literal["assumed", "reported"] = "assumed"
+    """In a moving plan: whether planned time that has passed counts as worked, or only what is reported."""
+    minimum_margin: NonNegative = 0
+    """Per unit: the threshold is at least the variable cost, plus overtime, plus this."""
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         require(Decimal(str(self.step)) * 10**6 % 1 == 0, "step", f"must have at most 6 decimals, got {self.step}")
+        require(self.replan or self.progress == "assumed", "progress", 'reported needs a moving plan: "replan": true')
+        require(not self.replan or self.method != "exact", "method", "a moving plan needs auto or approximate")
         lists = {f"capacity.{name}": getattr(self.capacity, name) for name in ("regular", "overtime", "overtime_cost")}
         dated = ["capacity.exceptions"] if self.capacity.exceptions else []
         if self.forecast:

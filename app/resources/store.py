@@ -1,14 +1,17 @@
-"""Stored resources, and the state of one as a quote sees it."""
+"""Stored resources."""
 
 import secrets
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
 
-from app.resources.ledger import Ledger
-from app.resources.plant import Plant, plant_of
+from app.book.shop import Shop
+from app.resources.schema import Resource
+from app.resources.shops import shop_of
 from app.shared.answers import etag
+from app.shared.cache import digest
 from app.shared.database import Json, metadata
 from app.shared.problems import not_found
 from solvers import acceptance
@@ -17,13 +20,15 @@ resources = sa.Table(
     "resources",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("stamp", sa.Text, nullable=False),  # new with every change to the resource, its policy or its promises
+    sa.Column("stamp", sa.Text, nullable=False),  # new with every change to the resource, its policy or its book
     sa.Column("revision", sa.Integer, nullable=False),
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("rolls_at", sa.Double, index=True),
     sa.Column("policy_count", sa.Integer, nullable=False),
     sa.Column("policy", Json),
     sa.Column("definition", sa.Text, nullable=False),
+    sa.Column("book_version", sa.BigInteger, nullable=False, server_default="0"),  # rises with every change to its book
+    sa.Column("last_sequence", sa.BigInteger, nullable=False, server_default="0"),
 )
 
 
@@ -55,13 +60,18 @@ def subject_of(resource_id: str) -> str:
 
 
 @dataclass(frozen=True)
-class Stored:
+class ResourceRecord:
     id: str
     stamp: str
     revision: int
     created_at: float
-    plant: Plant
+    definition: Resource
+    shop: Shop
+    inputs: str
+    """Changes when, and only when, the policy must be solved again."""
     policy: PolicyRecord | None
+    book_version: int
+    last_sequence: int
 
     @property
     def subject(self) -> str:
@@ -72,42 +82,37 @@ class Stored:
         return etag(self.created_at, self.revision)
 
     def is_fresh(self, now: float) -> bool:
-        policy, plant = self.policy, self.plant
-        return policy is not None and (policy.inputs, policy.first_period) == (plant.inputs, plant.first_period(now))
+        policy, first = self.policy, self.shop.first_period(now)
+        return policy is not None and (policy.inputs, policy.first_period) == (self.inputs, first)
 
 
-@dataclass(frozen=True)
-class State:
-    """A resource and its promises, read together."""
-
-    resource: Stored
-    ledger: Ledger
-
-
-def stored(row: Any) -> Stored:
-    policy = row.policy and PolicyRecord(**row.policy)
-    return Stored(row.id, row.stamp, row.revision, row.created_at, plant_of(row.definition), policy)
+@lru_cache(64)
+def parsed(text: str) -> tuple[Resource, Shop, str]:
+    """A stored definition, its shop, and its `inputs`."""
+    definition = Resource.model_validate_json(text)
+    inputs = digest(definition.model_dump_json(exclude={"name", "unit", "currency", "win_curve", "progress"}))
+    return definition, shop_of(definition), inputs
 
 
-def find(connection: sa.Connection, resource_id: str) -> Stored | None:
+def record_of(row: Any) -> ResourceRecord:
+    policy, book = row.policy and PolicyRecord(**row.policy), (row.book_version, row.last_sequence)
+    return ResourceRecord(row.id, row.stamp, row.revision, row.created_at, *parsed(row.definition), policy, *book)
+
+
+def find(connection: sa.Connection, resource_id: str) -> ResourceRecord | None:
     row = connection.execute(sa.select(resources).where(resources.c.id == resource_id)).first()
-    return None if row is None else stored(row)
+    return None if row is None else record_of(row)
 
 
-def get(connection: sa.Connection, resource_id: str) -> Stored:
+def get(connection: sa.Connection, resource_id: str) -> ResourceRecord:
     resource = find(connection, resource_id)
     if resource is None:
         raise not_found("resource", resource_id)
     return resource
 
 
-def read_state(connection: sa.Connection, resource_id: str, now: float) -> State:
-    resource = get(connection, resource_id)
-    return State(resource, Ledger.read(connection, resource_id, resource.plant.horizon(now)))
-
-
-def touch(connection: sa.Connection, resource_id: str, **values: Any) -> None:
-    """Write a change, and thereby tell every API process that its copy of the state is out of date."""
-    connection.execute(
-        resources.update().where(resources.c.id == resource_id).values(stamp=secrets.token_hex(8), **values)
-    )
+def touch(connection: sa.Connection, resource_id: str, **values: Any) -> str:
+    """Write a change with a new stamp, which tells every API process that its copy is out of date."""
+    stamp = secrets.token_hex(8)
+    connection.execute(resources.update().where(resources.c.id == resource_id).values(stamp=stamp, **values))
+    return stamp

@@ -11,7 +11,7 @@ import redis
 from sqlalchemy.exc import OperationalError
 
 from app.jobs import store as jobs
-from app.orders import holds
+from app.orders import upkeep
 from app.resources import policies
 from app.seasons import policies as seasons
 from app.shared.services import Services
@@ -35,8 +35,9 @@ def refill_cache(services: Services) -> None:
 
 
 CHORES: tuple[tuple[Callable[[Services], None], float], ...] = (
-    (holds.expire_due, 1),
+    (upkeep.expire_holds, 1),
     (policies.roll, 1),
+    (upkeep.review_plans, 1),
     (find_unserved, math.inf),  # once: an upgrade may have outdated the cache
     (refill_cache, 0),
     (jobs.recover, 0),

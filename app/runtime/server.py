@@ -11,21 +11,14 @@ import uvicorn
 from sqlalchemy.exc import OperationalError
 
 from app import api
-from app.exports import ReadOptions
-from app.exports.upload import Upload
 from app.front import health
-from app.history.importing import import_history
 from app.keys import store as keys
 from app.keys.gate import is_loopback
-from app.quotes.opening import load_kernels
-from app.resources import changes, store
-from app.resources.schema import Resource
+from app.resources.books.cache import load_kernels
 from app.runtime.caretaker import Caretaker
 from app.runtime.children import Supervisor
+from app.runtime.demo import load_demo
 from app.runtime.workers import companions
-from app.shared.access import SYSTEM, Caller
-from app.shared.examples import FOLDER, example
-from app.shared.routing import Context
 from app.shared.services import Services
 from solvers.common.checks import require
 from solvers.common.errors import InvalidInput
@@ -38,7 +31,7 @@ def serve(services: Services, host: str, port: int, demo: bool, workers: bool) -
     require(is_loopback(host) or asyncio.run(keys.ever_made(services.database)), "", f"to listen on {host}, {advice}")
     with closing(_listen(host, port)) as listener, Supervisor(companions(services.settings, workers)):
         if demo:
-            _load_demo(services)
+            load_demo(services)
         config = uvicorn.Config(
             api.create(services, demo),
             log_config=None,
@@ -65,15 +58,6 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InvalidInput("", f"cannot listen on {host}:{port} ({error.strerror}); try another --port") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
-
-
-def _load_demo(services: Services) -> None:
-    with services.database.read() as connection:
-        if store.find(connection, health.DEMO):
-            return
-    call = Context(services, Caller(SYSTEM, "admin"))
-    changes.replace(call, health.DEMO, Resource.model_validate(example("machine-shop")))
-    import_history(call, health.DEMO, Upload((FOLDER / "quote-log.csv").read_bytes(), ReadOptions(), frozenset()))
 
 
 def _say_when_ready(services: Services, demo: bool, address: str) -> None:

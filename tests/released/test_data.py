@@ -85,6 +85,11 @@ def assert_kept(old, new, path, fitted=False):
         assert new == pytest.approx(old, rel=slack, abs=0.011 if slack == FITTED else 1e-9), path
     elif isinstance(old, str) and slack == FITTED:
         assert NUMBER.sub("#", new) == NUMBER.sub("#", old), path
+    elif path[-1] == "explanation" and "quote" not in path:
+        # The release's parts could add up to a cent less than their threshold.
+        assert NUMBER.sub("#", new) == NUMBER.sub("#", old), path
+        new_amounts, old_amounts = ([float(each.replace(",", "")) for each in NUMBER.findall(t)] for t in (new, old))
+        assert new_amounts == pytest.approx(old_amounts, abs=0.0101), path
     else:
         assert new == old, path
 

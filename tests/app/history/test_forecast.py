@@ -7,7 +7,7 @@ from app.history.forecast import fit_forecast
 from app.history.schema import Selection
 from app.history.timeline import Timeline
 from app.history.winning import fit_win_curve
-from app.resources.plant import Plant
+from app.resources.shops import problem_of
 from benchmarks.history import SEASONS, Truth
 from benchmarks.quote_log import START, WIN_CURVE, machine_shop, quote_log
 from solvers.common.errors import InvalidInput
@@ -83,7 +83,7 @@ def test_a_selection_narrows_the_orders():
 def test_the_forecast_suits_any_calendar(calendar, rate):
     found = fit([replace(row, due_date=date(2027, 1, 1)) for row in orders(110)], shop(calendar=calendar))
     assert found.per_period.orders == pytest.approx(rate, rel=0.02)
-    assert Plant(shop(calendar=calendar, forecast=found.forecast)).shop(0)
+    assert problem_of(shop(calendar=calendar, forecast=found.forecast), 0)
 
 
 def test_the_win_curve_behind_a_quote_log_is_found():

@@ -1,0 +1,81 @@
+"""The open orders of a moving plan as one table, so that planning never walks through them one by one."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from app.book.moving.run_list import Rows
+from app.book.moving.slots import ROUNDING, time_after, time_at, working_days
+from app.book.order import Order
+from app.book.shop import Horizon, Shop
+from solvers.acceptance.problem import MAX_PERIODS
+from solvers.common.kernels import Floats
+
+# Times are working time. `planned_due` is `due`, except for an order that was booked late.
+ENTRY = np.dtype(
+    [
+        ("order", "i8"),
+        ("remaining", "i8"),
+        ("release", "f8"),
+        ("due", "f8"),
+        ("planned_due", "f8"),
+        ("unbroken", "?"),
+        ("running", "?"),
+        ("held", "?"),
+        ("at_risk", "?"),
+    ],
+    align=True,
+)
+
+
+class OpenWork:
+    def __init__(
+        self, shop: Shop, horizon: Horizon, table: Rows | None = None, ids: dict[int, str] | None = None
+    ) -> None:
+        self._shop, self.horizon = shop, horizon
+        self.table: Rows = np.zeros(0, ENTRY) if table is None else table
+        self.ids = ids or {}
+        """By sequence."""
+
+    def changed(self, removed: Sequence[Order] = (), added: Iterable[Order] = ()) -> "OpenWork":
+        table, ids = self.table, dict(self.ids)
+        if gone := [order.sequence for order in removed if ids.pop(order.sequence, None)]:
+            table = table[table["order"] != gone[0] if len(gone) == 1 else ~np.isin(table["order"], gone)]
+        if new := [order for order in added if order.has_work_left]:
+            table = np.concatenate([table, np.array([self.entry(order) for order in new], ENTRY)], dtype=ENTRY)
+            ids.update((order.sequence, order.id) for order in new)
+        return OpenWork(self._shop, self.horizon, table, ids)
+
+    def entry(self, order: Order) -> tuple[int, int, float, float, float, bool, bool, bool, bool]:
+        progress, due = order.progress, self.due(order)
+        assert progress
+        unbroken, started = not order.terms.splittable, any(progress.done)
+        times = -math.inf if started else self._release(order), due, max(progress.planned_due or due, due)
+        flags = unbroken, unbroken and started, order.status == "held", progress.at_risk
+        return order.sequence, sum(progress.remaining), *times, *flags
+
+    def due(self, order: Order) -> float:
+        shop = self._shop
+        if order.terms.due_date and shop.calendar:
+            return time_at(shop, shop.calendar.deadline(order.terms.due_date))
+        return time_after(shop, min(order.due_period, self.horizon.last + MAX_PERIODS))
+
+    @cached_property
+    def cuts(self) -> Floats:
+        return np.concatenate([self.table[name] for name in ("release", "due", "planned_due")])
+
+    def _release(self, order: Order) -> float:
+        shop, start = self._shop, order.terms.earliest_start
+        if start is None:
+            return -math.inf
+        if isinstance(start, int):
+            return time_after(shop, min(start - 1, self.horizon.last))
+        time = time_at(shop, shop.dated("earliest_start", "a period number").instant(start))
+        days, day = working_days(shop, self.horizon.first, self.horizon.last), math.floor(time)
+        if time == day or day not in days.start:
+            return time
+        # Within a day, work starts with the next whole step.
+        steps = max(int(days.steps[0, 0, days.start.searchsorted(day)]), 1)
+        return day + math.ceil((time - day) * steps - ROUNDING) / steps

@@ -1,0 +1,242 @@
+"""The planner of a moving plan.
+
+The run list is stored, and time passing only cuts it, so what has passed never depends on a later plan or policy. Every
+change plans the rest again.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from app.book.capacity import millionths
+from app.book.enquiry import Enquiry
+from app.book.fixed.enquiry import plan_of
+from app.book.moving import progress, reports
+from app.book.moving.bottleneck import Bottleneck, BottleneckEnquiry
+from app.book.moving.open_work import OpenWork
+from app.book.moving.run_list import RunList, StoredPlan
+from app.book.moving.slots import Days, Slots, time_of, working_days
+from app.book.order import At, Order
+from app.book.plan import Load, Plan, ScheduleRow
+from app.book.planner import Misfit, OrderChanges, Planner, Policy
+from app.book.position import Clock, Position, locate_after, require_inside
+from app.book.shop import Horizon, Shop
+from solvers import acceptance
+from solvers.common.checks import within_limit
+from solvers.common.kernels import Floats
+
+MAX_OPEN_ORDERS = 50_000
+PERIOD_END = acceptance.Moment(elapsed=1.0)
+
+
+class MovingPlanner(Planner):
+    def __init__(
+        self, shop: Shop, horizon: Horizon, policy: Policy, orders: Mapping[str, Order], stored: StoredPlan | None
+    ) -> None:
+        super().__init__(shop, horizon, policy, orders)
+        self.clock = stored.clock if stored else None
+        self.position = (
+            self.clock.position if self.clock else Position(horizon.first, acceptance.Moment(arrival=0), None)
+        )
+        self._time = time_of(shop, self.position) if self.clock else -math.inf
+        self._work = OpenWork(shop, horizon).changed(added=orders.values())
+        self._run_list = stored.run_list if stored else RunList()
+        self._outdated = False
+        """Whether the run list must be planned again before it is shown."""
+        self._settled = True
+        """Whether it was planned at the present position."""
+        self._bottleneck: Bottleneck | None = None
+
+    @property
+    def run_list(self) -> RunList:
+        if self._outdated:
+            self._replace_run_list(self._present().plan())
+        return self._run_list
+
+    def locate(self, at: At, now: float) -> Position:
+        position = self.survey(at, now)
+        require_inside(self.shop, self.horizon, position)
+        return position
+
+    def survey(self, at: At, now: float) -> Position:
+        return locate_after(self.clock, self.shop, self.horizon, at, now)
+
+    def advance(self, position: Position) -> list[Order]:
+        if position == self.position:
+            return []
+        worked: dict[str, Order] = {}
+        while self.shop.calendar is None and len(self._work.table) and self.position.period < position.period:
+            # Undated, a period's work is done at its close, when it is known how much overtime pays.
+            self.position = replace(self.position, moment=PERIOD_END)
+            self.plan_again()
+            self._pass_time(Position(self.position.period + 1, acceptance.Moment(arrival=0), None), worked)
+        self._pass_time(position, worked)
+        return list(worked.values())
+
+    def _pass_time(self, position: Position, worked: dict[str, Order]) -> None:
+        time, run_list = time_of(self.shop, position), self.run_list
+        if time > self._time and len(run_list.rows) and run_list.rows["start"][0] < time:
+            table, begun = self._work.table, run_list.rows[: run_list.rows["start"].searchsorted(time)]
+            overtaken = table["held"].any() and np.isin(begun["order"], table["order"][table["held"]]).any()
+            if overtaken and self.shop.progress == "assumed":
+                first = self.position.period
+                days = working_days(self.shop, first, max(int(run_list.rows["period"][-1]), first))
+                run_list = self._bottleneck_for(self._work, run_list.rows["end"], days, priced=False).without_holds(
+                    run_list
+                )
+            passed, self._run_list = run_list.cut(self._days, self._time, time, self.shop.step)
+            self._outdated = bool(overtaken) or self.shop.progress == "reported"
+            if self.shop.progress == "assumed":
+                orders = {
+                    each: worked.get(name) or self.orders[name]
+                    for each in set(passed["order"].tolist())
+                    for name in [self._work.ids[each]]
+                }
+                changed = progress.worked(orders, passed, time)
+                self._work = self._work.changed(changed, changed)
+                worked.update((order.id, order) for order in changed)
+        self.position, self._time, self._bottleneck, self._settled = position, time, None, False
+
+    def update(self, changes: OrderChanges, enquiry: Enquiry | None = None) -> None:
+        work = self._work.changed([before for before, _ in changes if before], [after for _, after in changes])
+        if len(work.table) > len(self._work.table):
+            within_limit("id", len(work.table), MAX_OPEN_ORDERS, "open orders", "complete or cancel some first")
+        is_same = all(before and self._plans_alike(before, after) for before, after in changes)
+        self._work, self._bottleneck = work, None
+        if isinstance(enquiry, BottleneckEnquiry) and (run_list := enquiry.run_list()):
+            self._replace_run_list(run_list)
+        elif not is_same:
+            self.plan_again()
+
+    def plan_again(self) -> None:
+        self._outdated, self._bottleneck = True, None
+
+    def restart(self, position: Position) -> None:
+        """After a change to the shop, under which the run list no longer holds."""
+        self.position, self._time = position, time_of(self.shop, position)
+        self.plan_again()
+
+    def settle(self, now: float) -> list[Order]:
+        """End a change: plan from the present position, set the clock to it, and flag the orders at risk."""
+        self._outdated |= not self._settled
+        self.clock, table = Clock.at(self.position, now), self._work.table
+        flipped = table["order"][reports.late(self.shop, self.horizon, table, self.run_list) != table["at_risk"]]
+        orders = [self.orders[self._work.ids[each]] for each in flipped.tolist()]
+        return [progress.flagged(order) for order in orders]
+
+    def due_period(self, deadline: float) -> int:
+        assert self.shop.calendar
+        return self.shop.calendar.number_at(deadline - 1)
+
+    def enquire(self, order: Order) -> BottleneckEnquiry:
+        if self.shop.has_forecast:
+            self.policy.stage(self.position.period)
+        order = progress.begun(order)
+        return self._beside([order]).enquire(order)
+
+    def amended(self, order: Order, standing: Order, done: float | None) -> Order:
+        if done is not None and standing.status == "booked":
+            standing = progress.reported(standing, millionths(done), None, self._time)
+        return progress.amended(order, standing)
+
+    def eases(self, order: Order, standing: Order) -> bool:
+        if standing.status != "booked" or standing.progress is None:
+            return False
+        (_, left, release, due, _, unbroken, *_), (_, had, began, was_due, _, was_unbroken, *_) = map(
+            self._work.entry, (order, standing)
+        )
+        margin, earned = ((each.terms.price or 0) - each.terms.variable_cost for each in (order, standing))
+        return left <= had and release <= began and due >= was_due and unbroken <= was_unbroken and margin >= earned
+
+    def reported(self, order: Order, done: float | None, remaining: float | None) -> Order:
+        worked, left = (None if units is None else millionths(units) for units in (done, remaining))
+        return progress.reported(order, worked, left, self._time)
+
+    def confirmed(self, order: Order) -> Order | None:
+        table = self._work.table[self._work.table["order"] == order.sequence]
+        return None if reports.late(self.shop, self.horizon, table, self.run_list).any() else order
+
+    def closed(self, order: Order) -> Order:
+        return progress.closed(order, self._time)
+
+    def admit(self, orders: Sequence[Order], allow_late: bool) -> list[Order | Misfit]:
+        """One that cannot be on time is planned by the first date that makes no other late."""
+        orders = [progress.begun(order) for order in orders]
+        bottleneck = self._beside(orders, shared=False)
+        admitted: list[Order | Misfit] = []
+        for order in orders:
+            assert order.progress
+            planned_due = bottleneck.admit(order, allow_late)
+            if planned_due is None and not allow_late:
+                admitted.append(Misfit(order, self.shop.units(bottleneck.available(order))))
+            else:
+                progress.require_plannable(order)
+                late = progress.LAST_OF_ALL if planned_due is None else planned_due
+                late_due = late if late > self._work.due(order) or planned_due is None else None
+                admitted.append(replace(order, progress=replace(order.progress, planned_due=late_due)))
+        return admitted
+
+    def plan_of(self, order: Order) -> Plan:
+        if order.progress is None:  # it ended before the plan began to move
+            return plan_of(self.shop, order.allocations)
+        return reports.plan_of(self.shop, order, self.run_list)
+
+    def last_period(self) -> int:
+        rows = self.run_list.rows
+        return int(rows["period"][-1]) if len(rows) else self.position.period * bool(len(self._work.table))
+
+    def free(self) -> acceptance.Book:
+        bottleneck, capacity = self._present(), self.horizon.centres[0]
+        start = self.position.period - self.horizon.first
+        steps = np.zeros((2, len(capacity.regular) - start), dtype=np.int64)
+        np.add.at(steps.T, bottleneck.slots.period - self.position.period, bottleneck.unsold()[0].T)
+        return acceptance.Book(steps[0], steps[1], capacity.overtime_cost[start:], capacity.closed[start:])
+
+    def load(self) -> Load:
+        slots = Slots(self.shop, self._days, self._time, self.position.period, np.zeros(0))
+        rows = reports.load_rows(self.shop, self.horizon, self.orders, self._work, self.run_list, slots)
+        return Load(
+            rows, self.position.period, reports.at_risk(self.shop, self.horizon, self.orders, self._work, self.run_list)
+        )
+
+    def schedule(self) -> list[ScheduleRow]:
+        return reports.schedule(self.shop, self.orders, self._work, self.run_list)
+
+    @property
+    def _days(self) -> Days:
+        return working_days(self.shop, self.horizon.first, self.horizon.last)
+
+    def _plans_alike(self, before: Order, after: Order) -> bool:
+        if not (before.has_work_left and after.has_work_left):
+            return before.has_work_left == after.has_work_left
+        return self._work.entry(before)[:-1] == self._work.entry(after)[:-1]
+
+    def _replace_run_list(self, run_list: RunList) -> None:
+        self._run_list, self._outdated, self._settled, self._bottleneck = run_list, False, True, None
+
+    def _present(self) -> Bottleneck:
+        bottleneck = self._bottleneck or self._bottleneck_for(self._work)
+        # One without its prices must not be kept for quotes that come once the policy is there.
+        if not self.shop.has_forecast or bottleneck.is_priced:
+            self._bottleneck = bottleneck
+        return bottleneck
+
+    def _beside(self, orders: Sequence[Order], shared: bool = True) -> Bottleneck:
+        """The book without these orders, in slots that are cut at their times too."""
+        self.run_list  # noqa: B018 (moves are measured from the present plan)
+        cuts = [time for order in orders for time in self._work.entry(order)[2:4]]
+        if shared and all(order.sequence not in self._work.ids for order in orders):
+            bottleneck = self._present()
+            if all(map(bottleneck.slots.is_cut_at, cuts)):
+                return bottleneck
+        return self._bottleneck_for(self._work.changed(orders), cuts)
+
+    def _bottleneck_for(
+        self, work: OpenWork, cuts: Sequence[float] | Floats = (), days: Days | None = None, priced: bool = True
+    ) -> Bottleneck:
+        period = self.position.period
+        slots = Slots(self.shop, days or self._days, self._time, period, np.concatenate([work.cuts, cuts]))
+        stage = self.policy.find_stage(period) if priced and self.shop.has_forecast else None
+        return Bottleneck(self.shop, self.position, self.reach, slots, work, self._run_list, stage)

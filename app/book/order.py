@@ -1,0 +1,134 @@
+"""An order: what was asked for, where it stands, and the time that it has had."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, TypeAlias
+
+from app.book.calendar import When
+
+Status: TypeAlias = Literal["booked", "held", "declined", "expired", "cancelled", "completed"]
+OPEN: tuple[Status, ...] = ("booked", "held")
+LABELS = ("customer", "description", "reference")
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A time without a date: the n-th order of a period."""
+
+    period: int = 1
+    arrival: int = 1
+
+
+At: TypeAlias = When | Arrival | None
+
+
+@dataclass(frozen=True)
+class Operation:
+    workload: float
+    """In units."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What an RFQ asks for."""
+
+    operations: tuple[Operation, ...]
+    lead_time: int | None = None
+    due_date: When | None = None
+    price: float | None = None
+    variable_cost: float = 0
+    splittable: bool = True
+    earliest_start: int | When | None = None
+    at: At = None
+    customer: str | None = None
+    description: str | None = None
+    reference: str | None = None
+
+    @property
+    def workload(self) -> float:
+        return self.operations[0].workload
+
+
+@dataclass(frozen=True)
+class Hold:
+    seconds: float
+    expires_at: float | None = None
+    """Its end on the real clock. None if it was never granted, or was cancelled."""
+    lapses_at: float | None = None
+    """Its end on the clock of a replay."""
+
+    def is_over(self, now: float, instant: float | None) -> bool:
+        """It ends on whichever clock gets there first."""
+        lapsed = self.lapses_at is not None and instant is not None and self.lapses_at <= instant
+        return lapsed or (self.expires_at is not None and self.expires_at <= now)
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """Time in one period, in millionths."""
+
+    period: int
+    regular: int
+    overtime: int
+    promised_at: float | None = None
+    """In a fixed plan: when it was promised, if its period was already running."""
+    operation: int = 0
+
+    @property
+    def amount(self) -> int:
+        return self.regular + self.overtime
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far an order in a moving plan has come: millionths for each operation."""
+
+    done: tuple[int, ...]
+    remaining: tuple[int, ...]
+    worked_until: float | None = None
+    """The working time at which it was last worked on or reported."""
+    planned_due: float | None = None
+    """For an order that was booked late: the working time by which it was then planned."""
+    at_risk: bool = False
+    """As last announced."""
+
+
+@dataclass(frozen=True)
+class Order:
+    id: str
+    sequence: int
+    """Rises in the order of arrival."""
+    request: str
+    """A digest of the request that made it, which tells a retry from a clash of ids."""
+    status: Status
+    terms: Terms
+    arrival_period: int
+    due_period: int
+    """The last period that it may use."""
+    due_on: date | None
+    ordered_at: float | None
+    """When it arrived, on a dated calendar."""
+    created_at: float
+    updated_at: float
+    revision: int = 1
+    forced: bool = False
+    hold: Hold | None = None
+    """Set while it is asked as a hold and not confirmed."""
+    reason: str | None = None
+    allocations: tuple[Allocation, ...] = ()
+    """The time that can no longer move: in a fixed plan all of it, in a moving plan what has passed."""
+    progress: Progress | None = None
+    """Only in a moving plan."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in OPEN
+
+    def is_in_plan(self, first_period: int) -> bool:
+        """Whether a book whose horizon begins with this period needs it."""
+        return self.has_work_left or any(each.period >= first_period for each in self.allocations)
+
+    @property
+    def has_work_left(self) -> bool:
+        """In a moving plan."""
+        return self.is_open and self.progress is not None and any(self.progress.remaining)

@@ -1,0 +1,125 @@
+"""What the order book asks of a planner, and the policy that a planner prices with."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Self, TypeAlias
+
+from app.book.enquiry import Enquiry
+from app.book.order import At, Order
+from app.book.plan import Load, Plan, ScheduleRow
+from app.book.position import Position
+from app.book.quote import PolicyUsed
+from app.book.shop import Horizon, Shop
+from solvers import acceptance
+
+OrderChanges: TypeAlias = Sequence[tuple[Order | None, Order]]
+"""Each order as it was, if it was in the book, and as it is."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    used: PolicyUsed
+    find_stage: Callable[[int], acceptance.Stage | None]
+    """By period number."""
+    refusal: Callable[[], Exception] = LookupError
+    """What to raise where a price is needed, and there is no stage to give it."""
+
+    def stage(self, period: int) -> acceptance.Stage:
+        stage = self.find_stage(period)
+        if stage is None:
+            raise self.refusal()
+        return stage
+
+
+NO_POLICY = Policy(PolicyUsed(0, "none", False), lambda period: None)
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """An order that cannot be added."""
+
+    order: Order
+    available: float
+    """Units."""
+
+
+class Planner(ABC):
+    """Keeps the plan of the book's orders. Its arrays are replaced and never changed, so a copy is cheap."""
+
+    position: Position
+
+    def __init__(self, shop: Shop, horizon: Horizon, policy: Policy, orders: Mapping[str, Order]) -> None:
+        self.shop, self.horizon, self.policy, self.orders = shop, horizon, policy, orders
+
+    def copy(self, orders: Mapping[str, Order]) -> Self:
+        twin = copy(self)
+        twin.orders = orders
+        return twin
+
+    @property
+    def reach(self) -> int:
+        """How many periods ahead work may be planned, the current one included."""
+        return min(self.horizon.last - self.position.period + 1, self.shop.max_lead_time or self.shop.periods)
+
+    @abstractmethod
+    def locate(self, at: At, now: float) -> Position: ...
+
+    @abstractmethod
+    def survey(self, at: At, now: float) -> Position:
+        """Where a report stands."""
+
+    @abstractmethod
+    def advance(self, position: Position) -> list[Order]:
+        """Let time pass, and return the orders that it changes."""
+
+    @abstractmethod
+    def update(self, changes: OrderChanges, enquiry: Enquiry | None = None) -> None:
+        """Follow changes to orders. `enquiry` is the one whose offer was taken."""
+
+    @abstractmethod
+    def due_period(self, deadline: float) -> int:
+        """The last period that an order due at this instant may use."""
+
+    @abstractmethod
+    def enquire(self, order: Order) -> Enquiry:
+        """For an order that is in the book, its own time counts as free."""
+
+    @abstractmethod
+    def amended(self, order: Order, standing: Order, done: float | None) -> Order:
+        """`order`, which has new terms, with the work that is done on `standing`."""
+
+    def eases(self, order: Order, standing: Order) -> bool:
+        """Whether an amendment asks no more of the shop and pays no less, so that it is never declined."""
+        return False
+
+    @abstractmethod
+    def confirmed(self, order: Order) -> Order | None:
+        """A hold with its time made firm, or None if time has overtaken it."""
+
+    @abstractmethod
+    def closed(self, order: Order) -> Order:
+        """An order that has ended, without the time that it gives back."""
+
+    @abstractmethod
+    def admit(self, orders: Sequence[Order], allow_late: bool) -> list[Order | Misfit]:
+        """Each order in turn with time found for it, whatever its price. The plan holds none until it is updated."""
+
+    @abstractmethod
+    def plan_of(self, order: Order) -> Plan: ...
+
+    def last_period(self) -> int:
+        """The last with work that is not in an order's allocations; 0 if there is none."""
+        return 0
+
+    @abstractmethod
+    def free(self) -> acceptance.Book:
+        """The capacity that is left to sell, as the policy counts it."""
+
+    @abstractmethod
+    def load(self) -> Load: ...
+
+    @abstractmethod
+    def schedule(self) -> list[ScheduleRow]:
+        """The booked work to come, in running order."""

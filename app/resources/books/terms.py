@@ -1,0 +1,39 @@
+"""An order's terms as JSON, which is how they arrive and how they are stored."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from app.book.calendar import When
+from app.book.order import Arrival, At, Operation, Terms
+from app.shared import dates
+
+_TIMES = ("due_date", "earliest_start", "at")
+
+
+def parse_time(value: Any) -> Any:
+    """Dates and arrivals; period numbers and null stay as they are."""
+    if isinstance(value, str):
+        return When(value, dates.parse(value))
+    return value if value is None or isinstance(value, int) else Arrival(**dict(value))
+
+
+def parse_fields(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Some of an RFQ's fields, as those of `Terms`."""
+    fields = {name: parse_time(value) if name in _TIMES else value for name, value in given.items()}
+    if "workload" in fields:
+        fields["operations"] = (Operation(fields.pop("workload")),)
+    return fields
+
+
+def parse(given: Mapping[str, Any]) -> Terms:
+    return Terms(**parse_fields(given))
+
+
+def written(terms: Terms) -> dict[str, Any]:
+    fields = {name: written_time(value) if name in _TIMES else value for name, value in vars(terms).items()}
+    del fields["operations"]
+    return {"workload": terms.workload, **fields}
+
+
+def written_time(value: At | int) -> Any:
+    return value.text if isinstance(value, When) else vars(value) if isinstance(value, Arrival) else value
