@@ -27,7 +27,9 @@ def machine_shop(weeks: int = 26, **forecast: Any) -> Resource:
     """With a fixed plan and no holidays, from `START` on, and with parts of its forecast replaced."""
     shop = example("machine-shop")
     calendar = shop["calendar"] | {"start": START.isoformat(), "periods": weeks, "rolling": False, "holidays": None}
-    return Resource.model_validate(shop | {"replan": False, "calendar": calendar, "forecast": shop["forecast"] | forecast})
+    return Resource.model_validate(
+        shop | {"replan": False, "calendar": calendar, "forecast": shop["forecast"] | forecast}
+    )
 
 
 def quote_log(weeks: int = 104, seed: int = 0, **forecast: Any) -> list[OrderRow]:

@@ -7,7 +7,7 @@ import sqlite3
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 
 import numpy as np
@@ -21,9 +21,10 @@ CONNECTIONS = 16
 SECONDS = 5
 
 
-def request(path: str, body: object = None, key: str | None = None) -> bytes:
+def request(path: str, body: object = None, key: str | None = None, method: str | None = None) -> bytes:
     content = b"" if body is None else json.dumps(body).encode()
-    head = f"{'POST' if content else 'GET'} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+    head = f"{method or ('POST' if content else 'GET')} {path} HTTP/1.1\r\n"
+    head += "Host: 127.0.0.1\r\nContent-Type: application/json\r\n"
     head += f"Authorization: Bearer {key}\r\n" if key else ""
     return f"{head}Content-Length: {len(content)}\r\n\r\n".encode() + content
 
@@ -32,18 +33,19 @@ def read_answer(connection: socket.socket) -> None:
     """A bare client, so that its own time does not flatter the ratios."""
     data = connection.recv(65536)
     head, _, body = data.partition(b"\r\n\r\n")
-    assert head.startswith(b"HTTP/1.1 200"), data
+    assert head.startswith(b"HTTP/1.1 20"), data
     missing = int(head.partition(b"content-length: ")[2].partition(b"\r")[0]) - len(body)
     while missing:
         missing -= len(connection.recv(65536))
 
 
-def medians(port: int, requests: list[bytes], rounds: int = 3000) -> list[float]:
-    """Milliseconds. The requests take turns, so that each meets the same machine."""
+def medians(port: int, requests: Sequence[bytes | Callable[[int], bytes]], rounds: int = 3000) -> list[float]:
+    """Milliseconds. The requests take turns, so that each meets the same machine. One may depend on the round."""
     times: list[list[float]] = [[] for _ in requests]
     with socket.create_connection(("127.0.0.1", port)) as connection:
-        for _ in range(rounds):
-            for message, taken in zip(requests, times, strict=True):
+        for turn in range(rounds):
+            for each, taken in zip(requests, times, strict=True):
+                message = each(turn) if callable(each) else each
                 started = time.perf_counter()
                 connection.sendall(message)
                 read_answer(connection)
@@ -78,8 +80,11 @@ def fill_the_past(shop: Shop, service: Service) -> None:
         count = f"WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {PAST_ORDERS})"
         names = ", ".join(columns)
         database.execute(f"{count} INSERT INTO orders (id, {names}) SELECT i, {names} FROM n, orders WHERE id = 'old'")
-        promise = "promises (resource_id, order_id, period, amount) SELECT ?, i, 1 + i % 40, 1000000"
-        database.execute(f"{count} INSERT INTO {promise} FROM n", [shop.name])
+        database.execute(
+            "UPDATE orders SET has_work_left = 0, book_version = 0 WHERE resource_id = ? AND id != 'old'", [shop.name]
+        )
+        time_had = "allocations SELECT ?, i, 1 + i % 40, 1000000, 0, NULL, 0"
+        database.execute(f"{count} INSERT INTO {time_had} FROM n", [shop.name])
     ok(shop.send("DELETE", "/orders/old"))
 
 

@@ -84,7 +84,7 @@ def _write(connection: sa.Connection, resource_id: str, work: UnitOfWork | None,
         _require_promises_kept(work, shop)
         if not can_share_policy(work.book.shop, shop):
             values["policy"] = None
-    store.touch(connection, resource_id, revision=resources.c.revision + 1, **values)
+    store.touch(connection, resource_id, revision=work.resource.revision + 1 if work else 1, **values)
 
 
 def _last_promised_period(work: UnitOfWork) -> int:

@@ -30,6 +30,7 @@ resources = sa.Table(
     sa.Column("book_version", sa.BigInteger, nullable=False, server_default="0"),  # rises with every change to its book
     sa.Column("last_sequence", sa.BigInteger, nullable=False, server_default="0"),
 )
+_UPDATE = resources.update().where(resources.c.id == sa.bindparam("resource"))
 
 
 @dataclass(frozen=True)
@@ -114,5 +115,5 @@ def get(connection: sa.Connection, resource_id: str) -> ResourceRecord:
 def touch(connection: sa.Connection, resource_id: str, **values: Any) -> str:
     """Write a change with a new stamp, which tells every API process that its copy is out of date."""
     stamp = secrets.token_hex(8)
-    connection.execute(resources.update().where(resources.c.id == resource_id).values(stamp=stamp, **values))
+    connection.execute(_UPDATE, {"resource": resource_id, "stamp": stamp, **values})
     return stamp

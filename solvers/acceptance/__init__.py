@@ -4,8 +4,8 @@ After Herbots, Herroelen and Leus. `solve` turns a `Shop` into a `Policy`, whose
 RFQs against the live `Book`.
 """
 
-from solvers.acceptance.hindsight import hindsight_profits
-from solvers.acceptance.policy import Policy, run_policy
+from solvers.acceptance.hindsight import hindsight_profit, hindsight_profits
+from solvers.acceptance.policy import Policy, flat_policy, run_policy
 from solvers.acceptance.problem import Arrivals, Forecast, OrderType, Shop, steps_down, steps_up
 from solvers.acceptance.simulation import Outcome, best_flat_rate, run_first_come, run_flat_rate
 from solvers.acceptance.solver import solve, warm_up, warm_up_quotes
@@ -45,6 +45,8 @@ __all__ = [
     "Stage",
     "Stream",
     "best_flat_rate",
+    "flat_policy",
+    "hindsight_profit",
     "hindsight_profits",
     "run_first_come",
     "run_flat_rate",

@@ -46,10 +46,7 @@ class Hindsight:
         """The highest profit if each of `orders` is charged so much a step, and the steps then taken of each."""
         count, values = len(self.orders), self._values.copy()
         values[:count] -= charges
-        ranked = np.lexsort((values, self._starts))
-        starts, ends, sizes = self._starts[ranked], self._ends[ranked], np.where(values > 0, self._sizes, 0)[ranked]
-        taken = np.empty(len(values))
-        taken[ranked] = _best_work(self._capacity, starts, ends, sizes, values[ranked], np.argsort(ends, kind="stable"))
+        taken = _taken(self._capacity, self._starts, self._ends, self._sizes, values)
         # Overtime that is not sold back has been used.
         taken[count:] -= self._sizes[count:]
         return max(float(taken @ values), 0.0), taken[:count]
@@ -58,6 +55,24 @@ class Hindsight:
 def hindsight_profits(shop: Shop, streams: Sequence[Stream]) -> list[float]:
     """For each stream, a profit that no way of deciding can pass, with a fixed plan or a moving one."""
     return [Hindsight(shop, stream).best()[0] for stream in streams]
+
+
+def hindsight_profit(
+    regular: Ints, overtime: Ints, overtime_cost: Floats, first: Ints, last: Ints, steps: Ints, margins: Floats
+) -> float:
+    """The same bound on any row of slots, such as days, with costs per step. Each order has its first and last slot."""
+    before, slots = np.r_[0, np.cumsum(regular + overtime)], np.flatnonzero(overtime)
+    kept = np.flatnonzero(before[np.maximum(last + 1, first)] - before[first] >= steps)
+    values, sizes = np.r_[margins[kept] / steps[kept], overtime_cost[slots]], np.r_[steps[kept], overtime[slots]]
+    taken = _taken(np.diff(before) + 0.0, np.r_[first[kept], slots], np.r_[last[kept], slots], sizes + 0.0, values)
+    return float(taken @ values - overtime @ overtime_cost)
+
+
+def _taken(capacity: Floats, starts: Ints, ends: Ints, sizes: Floats, values: Floats) -> Floats:
+    ranked, taken = np.lexsort((values, starts)), np.empty(len(values))
+    ends, sizes = ends[ranked], np.where(values > 0, sizes, 0)[ranked]
+    taken[ranked] = _best_work(capacity, starts[ranked], ends, sizes, values[ranked], np.argsort(ends, kind="stable"))
+    return taken
 
 
 @kernel

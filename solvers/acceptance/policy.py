@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from solvers.acceptance.curves import Curves
 from solvers.acceptance.outlook import Outlook
 from solvers.acceptance.problem import MAX_PERIODS, Shop
-from solvers.acceptance.simulation import Outcome, replay
+from solvers.acceptance.simulation import Outcome, flat_curves, replay
 from solvers.acceptance.stage import Stage
 from solvers.acceptance.streams import Stream
 from solvers.acceptance.tables import NO_TABLES, Tables
@@ -48,6 +50,11 @@ class Policy:
                 tables,
             )
         )
+
+
+def flat_policy(shop: Shop, rate: float) -> Policy:
+    """The rule of `run_flat_rate`, with stages that answer quotes. It expects no profit."""
+    return Policy(shop, PolicySummary("approximate", 0.0), flat_curves(shop, rate), np.zeros((shop.periods + 1, 2)))
 
 
 def run_policy(policy: Policy, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:

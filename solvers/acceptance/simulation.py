@@ -87,18 +87,21 @@ def replay(
     return outcomes
 
 
-def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float, watch: Watch | None = None) -> list[Outcome]:
-    """Take an order that pays `rate` a unit, or the overtime cost where that is more. Regular time goes first.
-
-    The shop's minimum margin applies too. With `replan`, work moves, and overtime is worked only where a date needs it.
-    """
+def flat_curves(shop: Shop, rate: float) -> Curves:
     prices = np.empty((shop.periods, 3), dtype=np.float32)
     prices[:] = (rate * shop.step * shop.growth)[:, None]
     prices[:, 0] = np.maximum(prices[:, 0] - shop.overtime_costs * shop.step, 0)
     layout = np.column_stack([shop.regular_steps, shop.overtime_steps, np.ones((shop.periods, 2), dtype=np.int64)])
     rows = np.concatenate([prices, np.repeat(prices, 2, axis=0)])
-    curves = Curves(rows, shop.periods + 2 * np.arange(shop.periods + 1), layout, 1)
-    return replay(shop, curves, NO_TABLES, streams, watch)
+    return Curves(rows, shop.periods + 2 * np.arange(shop.periods + 1), layout, 1)
+
+
+def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float, watch: Watch | None = None) -> list[Outcome]:
+    """Take an order that pays `rate` a unit, or the overtime cost where that is more. Regular time goes first.
+
+    The shop's minimum margin applies too. With `replan`, work moves, and overtime is worked only where a date needs it.
+    """
+    return replay(shop, flat_curves(shop, rate), NO_TABLES, streams, watch)
 
 
 def run_first_come(shop: Shop, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:

@@ -106,11 +106,11 @@ class Bottleneck:
         day = self._day_of_slot
         moved = np.flatnonzero((day[after] != self._day_before) & self._shown & (after >= 0))
         listed, finishes, moves = moved[:MAX_MOVES], self.slots.finishes, []
-        for index, old, new in zip(listed.tolist(), before[listed].tolist(), after[listed].tolist(), strict=True):
+        for order, old, new in np.column_stack([self.table["order"][listed], before[listed], after[listed]]).tolist():
             (from_period, from_date), (to_period, to_date) = finishes[old], finishes[new]
             moves.append(
                 Move(
-                    id=self._ids[index],
+                    id=self.work.ids[order],
                     from_period=from_period,
                     to_period=to_period,
                     from_date=from_date,
@@ -130,10 +130,6 @@ class Bottleneck:
     @cached_property
     def _shown(self) -> Ints:
         return ~self.table["held"] & (self.planned[1] >= 0) & (self.planned[1] < len(self.slots))
-
-    @cached_property
-    def _ids(self) -> list[str]:
-        return list(map(self.work.ids.__getitem__, self.table["order"].tolist()))
 
 
 class BottleneckEnquiry(Enquiry):

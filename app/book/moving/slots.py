@@ -48,6 +48,7 @@ def period_of(shop: Shop, end: float) -> int:
     return max(shop.calendar.number_on(day) if shop.calendar and day else math.ceil(end), 1)
 
 
+@lru_cache(8192)
 def finish_date(shop: Shop, end: float) -> date | None:
     """The first due date that is met by work which ends then."""
     day = day_of(shop, end)

@@ -64,6 +64,7 @@ _WITHOUT_QUOTE = sa.select(*(column for column in orders.c if column.name != "qu
 _THIS = (orders.c.resource_id == sa.bindparam("resource")) & (orders.c.id == sa.bindparam("order"))
 _ITS_TIME = (allocations.c.resource_id == sa.bindparam("resource")) & (allocations.c.order_id == sa.bindparam("order"))
 _FIND, _INSERT, _UPDATE = _WITHOUT_QUOTE.where(_THIS), orders.insert(), orders.update().where(_THIS)
+_DROP_TIME, _ADD_TIME = allocations.delete().where(_ITS_TIME), allocations.insert()
 _IDS_AT_ONCE = 5000
 
 
@@ -134,13 +135,7 @@ def write(
         if order.allocations != (before.allocations if before else ()):
             dropped += [key] if before and before.allocations else []
             added += [vars(each) | {"resource_id": resource_id, "order_id": order.id} for each in order.allocations]
-    writes = (
-        (_INSERT, new),
-        (_UPDATE, updated),
-        (allocations.delete().where(_ITS_TIME), dropped),
-        (allocations.insert(), added),
-    )
-    for statement, rows in writes:
+    for statement, rows in ((_INSERT, new), (_UPDATE, updated), (_DROP_TIME, dropped), (_ADD_TIME, added)):
         if rows:
             connection.execute(statement, rows)
 

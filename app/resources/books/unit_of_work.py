@@ -90,8 +90,8 @@ class UnitOfWork:
         return record
 
     def _fetch_quotes(self, ids: list[str]) -> None:
-        unknown = [each for each in ids if each not in self._quotes]
-        self._quotes |= orders.column_of(self.connection, self.resource.id, "quote", unknown)
+        if unknown := [each for each in ids if each not in self._quotes]:
+            self._quotes |= orders.column_of(self.connection, self.resource.id, "quote", unknown)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pytest
 from app.history import intervals
 from app.history.backtest import backtest
 from app.history.forecast import fit_forecast
-from app.history.replay import Replay, flat_rule, policy_rule
+from app.history.replay import Replay, rule_of
 from app.history.schema import BacktestRequest, Selection
 from app.history.timeline import Timeline
 from solvers import acceptance
@@ -52,16 +52,25 @@ def test_a_backtest_adds_up(usual):
 
 def test_the_replay_decides_as_the_compiled_simulator_does():
     timeline, rows = Timeline(shop(), Selection(), MONDAY), orders()
-    plant, stream = timeline.shop(1, 24, fit_forecast(timeline, past(rows)).forecast), timeline.stream(rows)
-    policy = acceptance.solve(plant)
-    rules = [(policy_rule(policy, 1), acceptance.run_policy(policy, [stream]))]
-    rules += [(flat_rule(rate, 1), acceptance.run_flat_rate(plant, [stream], rate)) for rate in (0, 25.1, 90.1)]
+    problem, stream = timeline.problem(1, 24, fit_forecast(timeline, past(rows)).forecast), timeline.stream(rows)
+    policy = acceptance.solve(problem)
+    rules = [(policy, acceptance.run_policy(policy, [stream]))]
+    for rate in (0, 25.1, 90.1):
+        rules.append((acceptance.flat_policy(problem, rate), acceptance.run_flat_rate(problem, [stream], rate)))
     for rule, (expected,) in rules:
-        replay = Replay(plant, stream)
+        replay = Replay(timeline.shop(1), 24, timeline.rfqs(rows, 24))
         for first in (1, 13):
-            replay.run(rule, first, first + 11, Watch())
-        assert replay.profit == pytest.approx(expected.earnings)
+            replay.run(rule_of(rule, 1), first, first + 11, Watch())
+        assert replay.accepted.tolist() == (expected.finish > 0).tolist()
         assert replay.load.sum(axis=1).tolist() == [expected.regular_used, expected.overtime_used]
+
+
+def test_with_a_moving_plan_every_rule_moves_and_none_passes_the_bound(usual):
+    moving = run(orders(), shop(replan=True))
+    assert moving.first_come.profit.value < moving.policy.profit.value <= moving.hindsight_bound
+    assert moving.policy.profit.value > usual.policy.profit.value
+    assert moving.first_come.share_accepted.value > usual.first_come.share_accepted.value
+    assert moving.flat_rate.profit.value != usual.flat_rate.profit.value
 
 
 def test_a_loss_is_said_plainly():

@@ -10,6 +10,7 @@ from solvers.acceptance import (
     Moment,
     Rfq,
     Stream,
+    hindsight_profit,
     hindsight_profits,
     run_first_come,
     run_flat_rate,
@@ -18,6 +19,7 @@ from solvers.acceptance import (
     solve,
 )
 from solvers.acceptance.penalty import band_floors, shortfalls
+from solvers.acceptance.simulation import order_rows
 from solvers.common.errors import InvalidInput
 from tests.solvers.acceptance.draws import book_of, random_shop
 
@@ -79,6 +81,16 @@ def test_hindsight_is_the_optimum_of_its_linear_programme(seed):
     shop = random_shop(seed, 12, 9, interest_rate=0)
     streams = sample_streams(shop, 5, seed)
     assert hindsight_profits(shop, streams) == approx([linear_programme(shop, each) for each in streams], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_hindsight_on_any_slots_is_the_optimum_of_the_same_programme(seed):
+    shop = random_shop(seed, 12, 9, interest_rate=0)
+    (stream,) = sample_streams(shop, 1, seed)
+    _, first, last, steps = order_rows(shop, stream).T
+    slots = shop.regular_steps, shop.overtime_steps, shop.overtime_costs * shop.step
+    found = hindsight_profit(*slots, np.minimum(first, shop.periods), last, steps, stream.margin)
+    assert found == approx(linear_programme(shop, stream), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))
