@@ -1,10 +1,9 @@
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Annotated, Any
 
 import sqlalchemy as sa
 from fastapi import Query, Response
 
+from app.events.schema import Event, EventPage
 from app.events.store import events
 from app.shared.answers import Cursor, Limit, Page, page, respond, timestamp
 from app.shared.routing import Call, make_router, operation
@@ -13,22 +12,7 @@ from app.shared.schema import ID_PATTERN
 router = make_router("Events")
 
 
-@dataclass(frozen=True)
-class Event:
-    id: str
-    """Also a cursor: pass it as `after` to go on from here."""
-    at: datetime
-    type: str
-    """Such as `order.booked`, `resource.changed` or `policy.solved`."""
-    subject: str
-    """Such as `resources/mill` or `seasons/spring`."""
-    actor: str
-    """The API key's name; `local` without a key; `system` for the service itself."""
-    policy_version: int | None
-    data: dict[str, Any]
-
-
-@router.get("/v1/events", **operation("book", Page[Event]))
+@router.get("/v1/events", **operation("book", EventPage))
 def list_events(
     call: Call,
     after: Cursor = None,

@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from app.events.schema import SHAPED_LIKE
 from app.shared.problems import MEDIA_TYPE
 
 DESCRIPTION = """Accept or reject, the lowest price and the plan for every RFQ of a make-to-order shop.
@@ -39,6 +40,10 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     for name in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(name, None)
+    for schema in components["schemas"].values():
+        for field in schema.get("properties", {}).values():
+            if SHAPED_LIKE in field:
+                _link(field)
     for operation in (each for path in document["paths"].values() for each in path.values()):
         responses = operation["responses"]
         responses.pop("422", None)
@@ -52,3 +57,12 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
             operation["security"] = [{"key": []}, {}]
             operation["description"] = f"{operation.get('description', '')}\n\nScope: `{operation['x-scope']}`.".strip()
     return document
+
+
+def _link(field: dict[str, Any]) -> None:
+    """To the schema that it names, beside any that it has of its own."""
+    target = f"#/components/schemas/{field.pop(SHAPED_LIKE)}"
+    if "$ref" in field:
+        field["allOf"] = [{"$ref": target}, {"$ref": field.pop("$ref")}]
+    else:
+        field["$ref"] = target
