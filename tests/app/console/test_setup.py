@@ -52,3 +52,4 @@ def test_an_export_leads_from_an_empty_service_to_a_backtest_and_a_quote(open_co
     console.sees("The price covers")
     expect(console.rows("Offers")).to_contain_text("Best bid")
     assert empty_service.client.get(resource).json()["calendar"]["timezone"] == "America/Los_Angeles"
+    assert empty_service.client.get(resource).json()["replan"]

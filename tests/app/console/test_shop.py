@@ -1,9 +1,10 @@
 from playwright.sync_api import expect
 
-from tests.app.shops import undated
+from tests.app.shops import ok, undated
 
 
 def test_a_capacity_cut_is_solved_again_and_shows_the_orders_at_risk(open_console, service, shop):
+    ok(shop.send("PUT", "", shop.get() | {"replan": False}))
     shop.order("big", workload=180, lead_time=4, price=90000)
     console = open_console(service, "shop/capacity", shop.name)
     console.enter({"Regular time": 8, "Overtime": 0})

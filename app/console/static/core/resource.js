@@ -22,6 +22,7 @@ function wording({ unit, currency, calendar }) {
   const money = (amount) => exact.format(amount);
   const minorUnit = 10 ** -exact.resolvedOptions().maximumFractionDigits;
   const roundUp = (price) => Number((Math.ceil(price / minorUnit - 1e-8) * minorUnit).toFixed(4));
+  const when = (date, periodNumber) => (date ? day(date) : `Period ${periodNumber}`);
   return {
     unit,
     units,
@@ -34,7 +35,9 @@ function wording({ unit, currency, calendar }) {
     work: (amount) => `${number(amount)} ${amount === 1 ? unit : units}`,
     instant: (timestamp) => clock.format(new Date(timestamp)),
     /** A date where the calendar has dates, and otherwise the period's number. */
-    when: (date, periodNumber) => (date ? day(date) : `Period ${periodNumber}`),
+    when,
+    /** A moving plan has no finish for an order whose work it cannot all place. */
+    finish: (plan) => (plan.finish_period === null ? "Not all planned" : when(plan.finish_date, plan.finish_period)),
     /** A chart's rows and horizontal axis, from a row for each period. */
     axis: (rows, dateField = "starts_on") => ({
       rows,

@@ -16,6 +16,7 @@ const isPlain = (schema) =>
 
 /** `place` has the value's `title`, whether it is `required`, and whether it lies `inCell` of a table. */
 export function editorFor(given, value, place) {
+  if (given.editor) return given.editor(given, value);
   const forms = variants(given);
   const schema = { ...forms[0], ...given };
   if (forms.length > 1) {

@@ -7,7 +7,7 @@ import { isAbsent } from "./schema.js";
 
 const NO_VALUE = "-";
 
-function textBox(schema, text, parse, attributes = {}) {
+export function textBox(schema, text, parse, attributes = {}) {
   const list =
     schema.suggestions &&
     el(

@@ -1,7 +1,7 @@
 // Reading and adapting the JSON schemas that forms are built from.
 //
-// Beyond JSON Schema, a property may have a `label`, a `suffix`, `suggestions`, `optionLabels` for an enum, and
-// `featured` to keep it in sight although it is optional and empty.
+// Beyond JSON Schema, a property may have a `label`, a `suffix`, `suggestions`, `optionLabels` for an enum, an
+// `editor` of its own, and `featured` to keep it in sight although it is optional and empty.
 
 /** The forms that a value may take, null apart. */
 export function variants(schema) {

@@ -2,11 +2,11 @@
 
 import { get } from "../core/api.js";
 import { el } from "../core/dom.js";
-import { capitalised, percent } from "../core/format.js";
+import { capitalised, counted, percent } from "../core/format.js";
 import { loadChart } from "../shop/load.js";
 import { chart, comparison, line, mark } from "../ui/chart.js";
 import { live } from "../ui/live.js";
-import { badge, button, card, columns, figures, folded, verdict } from "../ui/parts.js";
+import { badge, button, card, columns, figures, folded, hint, verdict } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
 import { bookingForm } from "./booking.js";
 
@@ -27,26 +27,33 @@ function decision(shop, { terms, quote }) {
 }
 
 function keyFigures(shop, { threshold, expected_gain: gain, plan, available, policy }) {
+  const { replan } = shop.resource;
   return figures([
     plan && ["Lowest price", threshold, shop.lowestPrice, policy.method === "approximate" && "Estimated"],
     gain !== null && ["Expected gain", -shop.roundUp(-gain) || 0, shop.money, "Against declining"],
-    plan && ["Finished by", shop.when(plan.finish_date, plan.finish_period), String],
-    ["Free by the due date", available, shop.work],
+    plan && ["Finished by", plan, shop.finish, replan && "As the plan stands"],
+    [replan ? "Fits by the due date" : "Free by the due date", available, shop.work],
   ]);
 }
 
-function breakdownCard(shop, { breakdown, threshold }) {
+function breakdownCard(shop, { breakdown, threshold, policy }) {
   const { variable_cost: variable, overtime_cost: overtime, opportunity_cost: crowdedOut, interest } = breakdown;
+  const topUp = breakdown.minimum_margin ?? 0;
   const lowest = shop.roundUp(threshold);
+  const rounding = lowest - threshold;
   const rows = [
     ["Variable cost", variable, "neutral"],
     ["Overtime", overtime, "accent"],
-    // The estimated part takes the rounding, so that the parts add up.
-    ["Profit crowded out", crowdedOut && crowdedOut + lowest - threshold, "light"],
+    // The top-up, or else the estimated part, takes the rounding, so that the parts add up.
+    policy.method !== "none" && ["Profit crowded out", crowdedOut && crowdedOut + (topUp ? 0 : rounding), "light"],
+    topUp > 0 && ["To reach the minimum margin", topUp + rounding, "other"],
     interest !== 0 && ["Interest", interest, "other"],
     ["Lowest price", lowest, "main"],
   ];
-  const lead = `Crowded out: what later orders would have earned in the same ${shop.units}.`;
+  const lead =
+    policy.method === "none"
+      ? "Without a forecast, only the order's own costs are known."
+      : `Crowded out: what later orders would have earned in the same ${shop.units}.`;
   return card("What makes up the lowest price", lead, comparison("Parts of the lowest price", rows, shop.money));
 }
 
@@ -104,7 +111,8 @@ function planOnLoad(shop, load, quote, plan) {
     figure("Overtime", "overtime", shop.work),
   ];
   const rows = plan && folded("The plan as a table", table("Plan", layout, plan.allocation));
-  return [loadChart(shop, load, periodsShown(quote), plan), rows];
+  const shifted = `${counted(quote.move_count, "booked order")} would shift, roughly as drawn, and none would be late.`;
+  return [loadChart(shop, load, periodsShown(quote), plan), plan && quote.move_count > 0 && hint(shifted), rows];
 }
 
 export function quoteAnswer(shop, asked, requote) {

@@ -31,7 +31,11 @@ function outcome(shop, order, isNew, requote) {
   const is = isNew ? " is" : " was already";
   const taken = (how) => notice("good", [name, `${is} ${how}.`], link("See the orders", "#/shop"));
   const { status, plan } = order;
-  if (status === "booked") return taken(`booked, to be finished by ${shop.when(plan.finish_date, plan.finish_period)}`);
+  if (status === "booked") {
+    // A moving plan promises only the due date.
+    const promised = shop.resource.replan ? shop.when(order.due_date, order.due_period) : shop.finish(plan);
+    return taken(`booked, to be finished by ${promised}`);
+  }
   if (status === "held") return taken(`held until ${shop.instant(order.hold_until)}`);
   const why = isNew ? `: the shop has changed since this quote. ${order.quote.explanation}` : ". Use another number.";
   return notice("warn", [name, `${is} ${status}${why}`], button("Quote again", requote));

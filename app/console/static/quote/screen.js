@@ -60,5 +60,5 @@ export function quoteScreen(_, shop) {
   const guarded = guardedAnswer(rfq, answer.node, "Quote again");
   rfq.node.addEventListener("input", () => drafts.set(resource.id, rfq.read()));
   const desk = el("div.desk", card("Request for quote", null, rfq.node), guarded.node);
-  return [heading("Quote desk", shop.title), shopBanner(shop), resource.forecast && desk];
+  return [heading("Quote desk", shop.title), shopBanner(shop), (resource.forecast || resource.replan) && desk];
 }

@@ -22,6 +22,7 @@ export async function creationForm() {
   const capacity = pick(schema.properties.capacity, capacityFields({ unit: "unit", period: "period", rolling: true }));
   const fields = pick(schema, { ...settingFields(schema), capacity: { ...capacity, label: "Capacity" } });
   const timezone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const usual = { unit: "hour", step: 0.25, calendar: { period: "week", periods: 26, rolling: true, timezone } };
+  const calendar = { period: "week", periods: 26, rolling: true, timezone };
+  const usual = { unit: "hour", step: 0.25, replan: true, calendar };
   return form({ ...fields, required: [...fields.required, "name"] }, usual, action("Create resource", create)).node;
 }

@@ -3,20 +3,37 @@
 import { save } from "../core/api.js";
 import { capitalised } from "../core/format.js";
 import { bar, chart, level } from "../ui/chart.js";
-import { card } from "../ui/parts.js";
+import { card, link, notice } from "../ui/parts.js";
 import { policyBanner } from "../ui/policy.js";
 
 export function shopBanner({ path, resource, etag }, onReady) {
+  if (resource.replan && resource.policy.status === "no_forecast") {
+    const text = "There is no forecast yet, so prices leave out the profit that an order may crowd out.";
+    return notice("info", text, link("Continue set-up", "#/setup"));
+  }
   return policyBanner(path, resource.policy, () => save(path, resource, etag), onReady);
 }
 
 export const periodsToCome = (load) => load.periods.filter((row) => row.period >= load.current_period);
 
-/** With a `plan`, its work is drawn in the free time that it would take. */
+/** A sketch of a moving book that makes room: the booked work that `taken` displaces goes into the next free time. */
+function withRoom(rows, taken) {
+  let waiting = 0;
+  return rows.map((row) => {
+    const free = row.free - row.free_overtime;
+    const overtime = Math.max(taken(row, "overtime") - row.free_overtime, 0);
+    const regular = Math.min(free - taken(row, "regular"), waiting + overtime);
+    waiting += overtime - regular;
+    return { ...row, booked: row.booked + regular - overtime, free: row.free - regular };
+  });
+}
+
+/** With a `plan`, its work is drawn in the time that it would take. */
 export function loadChart(shop, load, periods = Infinity, plan = null) {
   const planned = new Map(plan?.allocation.map((row) => [row.period, row]));
-  const rows = periodsToCome(load).slice(0, periods);
   const taken = (row, kind) => planned.get(row.period)?.[kind] ?? 0;
+  const present = periodsToCome(load).slice(0, periods);
+  const rows = plan && shop.resource.replan ? withRoom(present, taken) : present;
   const less = (amount, part) => Math.max(amount - part, 0);
   const has = (field) => rows.some((row) => row[field] > 0);
   return chart({

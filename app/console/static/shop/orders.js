@@ -11,7 +11,14 @@ import { actions, badge, card, download, empty, hint, link } from "../ui/parts.j
 import { figure, table, text } from "../ui/table.js";
 
 const PAGE = 50;
-const TONES = { booked: "good", held: "info", expired: "warn", declined: "plain", cancelled: "plain" };
+const TONES = {
+  booked: "good",
+  held: "info",
+  completed: "plain",
+  expired: "warn",
+  declined: "plain",
+  cancelled: "plain",
+};
 const FILTERS = [
   [["booked", "held"], "Booked and held"],
   ...Object.keys(TONES).map((status) => [[status], capitalised(status)]),
@@ -52,14 +59,14 @@ export function orderActions(shop, { id, status }, outlet, onChanged) {
 function orderTable(shop, orders, outlet, onChanged) {
   const note = (order) =>
     (order.status === "held" && `until ${shop.instant(order.hold_until)}`) ||
-    (order.forced && "below the lowest price");
+    (order.forced && (order.quote?.reason === "below_threshold" ? "below the lowest price" : "booked regardless"));
   const layout = [
     text("Order", orderName),
     text("Status", (order) => actions(statusBadge(order), note(order) && hint(note(order)))),
     figure(capitalised(shop.units), "workload"),
     figure("Price", "price", shop.money),
     text("Due", (order) => shop.when(order.due_date, order.due_period)),
-    text("Finished by", ({ plan }) => plan && shop.when(plan.finish_date, plan.finish_period)),
+    text("Finished by", ({ plan }) => plan && shop.finish(plan)),
     text("", (order) => orderActions(shop, order, outlet, onChanged)),
   ];
   return table("Orders", layout, orders, Infinity);

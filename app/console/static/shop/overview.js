@@ -30,14 +30,21 @@ function summary(shop, load, policy) {
 }
 
 function atRiskCard(shop, orders, onChanged) {
+  const { replan } = shop.resource;
+  const lateness = ({ late_by: late }) =>
+    late === null ? "Not all planned" : counted(late, shop.dated ? "working day" : "period");
   const outlet = el("div.stack");
   const layout = [
     text("Order", orderName),
     text("Status", statusBadge),
     text("Due", (order) => shop.when(order.due_date, order.due_period)),
+    replan && text("Late by", lateness),
+    replan && figure("Short by", "short_by", shop.work),
     text("", (order) => orderActions(shop, order, outlet, onChanged)),
   ];
-  const cause = "These orders lack the capacity promised to them, or end after their due date. Latest booked first.";
+  const cause = replan
+    ? "The plan finishes these orders late. “Short by” is the extra capacity that would save each one."
+    : "These orders lack the capacity promised to them, or end after their due date. Latest booked first.";
   const advice = notice("bad", cause, link("Add capacity", "#/shop/capacity"));
   return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
 }
@@ -57,12 +64,17 @@ function worthChart(shop, { periods }) {
 
 function periodTable(shop, load, values) {
   const worth = new Map(values?.periods.map((row) => [row.period, row.regular]));
+  // A moving plan may work overtime for a date early in a period whose regular time is not full.
+  const overtimeUsed = (row) =>
+    shop.resource.replan && row.period > load.current_period
+      ? row.overtime - row.free_overtime
+      : Math.min(Math.max(row.booked - row.regular, 0), row.overtime);
   const layout = [
     text(capitalised(shop.period), (row) => shop.when(row.starts_on, row.period)),
     figure("Regular capacity", "regular"),
     figure("Booked", (row) => row.booked - row.held),
     figure("Held", "held"),
-    figure("Overtime used", (row) => Math.min(Math.max(row.booked - row.regular, 0), row.overtime)),
+    figure("Overtime used", overtimeUsed),
     figure("Free", "free"),
     figure(`Worth per ${shop.unit}`, (row) => worth.get(row.period), shop.money),
   ];

@@ -10,6 +10,7 @@ import { pick } from "../forms/schema.js";
 import { confirmLoss, toast } from "../ui/dialog.js";
 import { actionButton } from "../ui/live.js";
 import { actions, card } from "../ui/parts.js";
+import { hoursInput } from "./hours.js";
 import { saveShop } from "./saving.js";
 
 /** The fields that describe a resource, apart from its capacity and its forecast. */
@@ -20,16 +21,29 @@ export function settingFields(schema) {
     timezone: { featured: true, suggestions: Intl.supportedValuesOf("timeZone") },
     holidays: { featured: true, label: "Public holidays", description: "Such as US, or DE-BY for a region." },
     working_days: { featured: false },
-    working_hours: { featured: false, advice: "" },
+    working_hours: { featured: false, editor: hoursInput, description: null },
     start: { featured: false, description: "The first day of period 1. By default, that of the current one." },
     rolling: { featured: false, description: "The plan moves on with the date." },
+    holiday_categories: { description: "The kinds of holiday that are closed, such as public and catholic." },
     closed: { label: "Closed days" },
+    open: { label: "Extra working days" },
   });
   return {
     name: { featured: true, description: "The machine, line or team that limits your output." },
     unit: { featured: true, description: "What its work is counted in." },
     currency: { featured: true, suggestions: Intl.supportedValuesOf("currency"), description: "Such as EUR or USD." },
     calendar: { ...calendar, description: null },
+    replan: {
+      featured: true,
+      label: "Moving plan",
+      description: "Booked work may shift to make room, and keeps its due date. Unticked, it stays as booked.",
+    },
+    progress: {
+      label: "Work counts as done",
+      optionLabels: ["As time passes", "When reported"],
+      description: "Reports need a moving plan, and are sent through the API.",
+    },
+    minimum_margin: { description: "The least that each unit of work must earn, after variable cost and overtime." },
     step: { featured: false },
     interest_rate: {},
     max_lead_time: {},
