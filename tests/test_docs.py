@@ -16,14 +16,12 @@ import pytest
 
 from app import api, migrations
 from app.jobs.runner import run_next
-from app.resources import changes
-from app.resources.schema import Resource
-from app.shared.access import LOCAL
-from app.shared.routing import Context
+from app.orders.upkeep import review_plans
+from app.runtime.demo import load_demo
 from app.shared.services import Services
 from app.shared.settings import Settings
 from app.worker import HANDLERS
-from tests.app.shops import ROOT, example
+from tests.app.shops import ROOT
 from tests.conftest import require_tool
 from tests.servers import in_this_process
 
@@ -45,11 +43,12 @@ def pages_with(language):
 
 
 @contextmanager
-def service_back_then(folder, redis_url):
-    services, stopping = Services(Settings(folder, redis_url=redis_url), lambda: THEN), threading.Event()
+def demo_at(now, folder, redis_url):
+    services, stopping = Services(Settings(folder, redis_url=redis_url), lambda: now), threading.Event()
     migrations.upgrade(services.database)
-    changes.replace(Context(services, LOCAL), "demo", Resource.model_validate(example("machine-shop")))
+    load_demo(services)
     run_next(services, "policies", HANDLERS)
+    review_plans(services)
 
     def work():
         while not stopping.wait(0.02):
@@ -64,6 +63,10 @@ def service_back_then(folder, redis_url):
     finally:
         stopping.set()
         worker.join()
+
+
+def aimed_at(address, command):
+    return command.replace("localhost:8000", address).replace("curl ", "curl --noproxy '*' -H Prefer:wait=120 ")
 
 
 def assert_shows(shown, real, slack, path="answer"):
@@ -94,11 +97,11 @@ def test_commands_give_the_answers_shown(page, tmp_path, redis_server):
     (tmp_path / ".venv").symlink_to(sys.prefix)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     found = blocks(page)
-    with service_back_then(tmp_path / "data", redis_server.url) as address:
+    with demo_at(THEN, tmp_path / "data", redis_server.url) as address:
         for (language, text), (next_language, answer) in zip(found, [*found[1:], ("", "")], strict=True):
             if language != "sh":
                 continue
-            command = text.replace("localhost:8000", address).replace("curl ", "curl --noproxy '*' -H Prefer:wait=120 ")
+            command = aimed_at(address, text)
             done = subprocess.run(["sh", "-ec", command], cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert done.returncode == 0, (text, done.stderr)
             if next_language == "json":
@@ -106,6 +109,29 @@ def test_commands_give_the_answers_shown(page, tmp_path, redis_server):
                 assert_shows(json.loads(answer, parse_float=Decimal, parse_int=Decimal), json.loads(done.stdout), slack)
             else:
                 assert '"type": "about:blank"' not in done.stdout, text
+
+
+@pytest.mark.parametrize(
+    "moment",
+    [
+        pytest.param("2027-01-08T21:59+01:00", id="Friday at closing"),
+        pytest.param("2027-01-10T12:00+01:00", id="Sunday"),
+        pytest.param("2027-03-26T10:00+01:00", id="Good Friday"),
+        pytest.param("2028-12-22T21:00+01:00", id="before Christmas"),
+        pytest.param("2026-12-31T23:59+01:00", id="year end"),
+    ],
+)
+def test_the_first_quote_of_the_readme_is_accepted_on_any_day(moment, tmp_path, redis_server):
+    require_tool(shutil.which("curl"), "curl")
+    command = next(text for language, text in blocks(ROOT / "README.md") if language == "sh")
+    with demo_at(datetime.fromisoformat(moment).timestamp(), tmp_path, redis_server.url) as address:
+        quote, load = (
+            json.loads(subprocess.check_output(aimed_at(address, each), shell=True))
+            for each in (command, "curl -s localhost:8000/v1/resources/demo/load")
+        )
+    assert quote.get("decision") == "accept", quote
+    assert quote["breakdown"]["opportunity_cost"] > 0 and not quote["policy"]["stale"]
+    assert load["at_risk"] == [] and sum(row["booked"] for row in load["periods"]) > 200
 
 
 @pages_with("python")
