@@ -26,7 +26,7 @@ class Slots(NamedTuple):
 
 @dataclass(frozen=True)
 class Work:
-    """The open orders. Of those with the same `last`, the earlier entry runs first."""
+    """The open orders. Of those with the same `due`, and of those that make way, the earlier entry comes first."""
 
     steps: Ints
     first: Ints
@@ -34,7 +34,7 @@ class Work:
     due: Ints
     """The last slot in which it is on time; -1 if it is overdue."""
     last: Ints
-    """The slot by which it is planned: `due`, or a later one if it is to make way for others."""
+    """`due`, or any later slot if it is to make way for the others. It then ends as soon as they allow."""
     unbroken: Bools
     """Once started, it is never interrupted."""
     running: Bools
@@ -42,7 +42,7 @@ class Work:
     held: Ints
     """0 for firm work. Nobody works on a hold; where not all holds fit, those with lower numbers keep their time."""
     planned: Ints
-    """Two rows: its first and last slot in the previous plan, or -1."""
+    """Two rows: its first and last slot in the previous plan, or -1 if that did not hold all of it."""
 
 
 class Job(NamedTuple):

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.common.kernels import Ints
+from solvers.common.kernels import Bools, Ints
 from solvers.sequencing.dispatch import dispatch
 from solvers.sequencing.jobs import (
     COLUMNS,
@@ -44,7 +44,7 @@ class Sequencer:
         self._rooms: dict[int, Ints] = {}
         self._any_unbroken = bool((work.unbroken & ~work.running).any())
         self._jobs = in_order(_table(work, work.due))
-        if (work.last > work.due).any() or self._missed(self._jobs):
+        if self._missed(self._jobs):
             self._settle_late(work)
 
     def room(self, first: int) -> Ints:
@@ -86,9 +86,7 @@ class Sequencer:
 
     def admit(self, job: Job, allow_late: bool) -> int | None:
         """Keep the job, and return the first slot from its `last` on by which it fits. None if there is none."""
-        lasts = np.flatnonzero(self.room(job.first) >= job.steps)
-        lasts = lasts[lasts >= job.last] if allow_late else lasts[lasts == job.last]
-        last = next((last for last in map(int, lasts) if self.fits(job._replace(last=last))), None)
+        last = self._first_fit(job) if allow_late else job.last if self.fits(job) else None
         if last is not None:
             self._jobs, self._keys, self._rooms = self._with(job._replace(last=last)), self._keys + 1, {}
             self._any_unbroken |= job.unbroken
@@ -130,6 +128,10 @@ class Sequencer:
     def _with(self, job: Job) -> Ints:
         return with_job(self._jobs, np.array([self._keys, *job, 0], dtype=np.int64))
 
+    def _first_fit(self, job: Job) -> int | None:
+        lasts = np.flatnonzero(self.room(job.first) >= job.steps)
+        return next((last for last in lasts[lasts >= job.last].tolist() if self.fits(job._replace(last=last))), None)
+
     def _missed(self, jobs: Ints, overtime: Ints | None = None) -> int:
         return dispatch(self._regular, self._overtime if overtime is None else overtime, jobs, self._keys + 1, False)[2]
 
@@ -162,34 +164,73 @@ class Sequencer:
         yield overtime, False
 
     def _settle_late(self, work: Work) -> None:
-        """Give each firm order the date that it can keep, and then each hold the time that is left for it."""
-        table = _table(work, work.last)
-        # Keeping each unbroken order in the slots that it had cannot fail where the previous plan still holds.
-        pinned, known = table.copy(), work.unbroken & ~work.running & (work.planned[0] >= 0)
-        pinned[known, FIRST] = np.maximum(work.planned[0], work.first)[known]
-        pinned[known, LAST] = np.minimum(work.planned[1], work.last)[known]
-        firm = work.held == 0
-        table = min(
-            table, pinned, key=lambda each: (self._missed(in_order(each[firm])), self._missed(in_order(each.copy())))
-        )
-        rows, finish, _ = dispatch(self._regular, self._overtime, in_order(table[firm]), self._keys, False)
-        planned = np.zeros(self._keys, dtype=np.int64)
-        np.add.at(planned, rows[:, 0], rows[:, 2] + rows[:, 3])
+        """Give each promise the date that it can keep. The time that is left goes to holds, then to the rest."""
+        held, making_way = work.held > 0, (work.last > work.due) & ~work.running
+        firm, table = ~held & ~making_way, _table(work, work.due)
+        if self._any_unbroken:
+            # Running all in the slots that they had keeps the dates where the previous plan still holds.
+            table = min(
+                (table, _pinned(work, ~making_way & (work.planned[1] < len(self._regular)))),
+                key=lambda each: (self._harm(work, each, firm), self._harm(work, each, ~making_way)),
+            )
+        rows, finish, planned = self._try(table[firm])
         late = firm & ((finish > work.due) | (planned < work.steps))
         jobs = table.copy()
-        jobs[:, STEPS], jobs[:, LATE] = planned, late
-        jobs[:, LAST] = np.maximum(np.minimum(table[:, LAST], work.due), finish)
-        # Among late orders that end in one slot, the one that began first must stay first.
+        jobs[:, STEPS], jobs[:, LATE], jobs[:, LAST] = planned, late, np.maximum(table[:, LAST], finish)
+        # A late unbroken order may have been cut short by the last slot, and must not start sooner for that.
+        started = rows[(late & work.unbroken & ~work.running)[rows[:, 0]]][::-1]
+        jobs[started[:, 0], FIRST] = started[:, 1]
+        # Orders that end in one slot must keep their turn in it.
         turn = np.zeros(self._keys, dtype=np.int64)
         turn[rows[:, 0]] = np.arange(len(rows))
-        turn = np.argsort(np.where(late, turn, len(rows)) if late.any() else turn * 0, kind="stable")
+        turn = np.argsort(turn * late.any(), kind="stable")
         self._jobs = in_order(jobs[turn][planned[turn] > 0])
         theirs, used = rows[late[rows[:, 0]]], np.zeros_like(self._slots.steps)
         np.add.at(used.T, theirs[:, 1], theirs[:, 2:])
         self._free = self._slots._replace(steps=self._slots.steps - used, before=self._slots.before + used)
         self._late_overtime = used[1]
-        for hold in table[~firm][np.argsort(work.held[~firm])]:
+        for hold in table[held][np.argsort(work.held[held])]:
             self._keep_hold(hold)
+        if making_way.any() and len(self._regular):
+            (self._fit_in_one_by_one if self._any_unbroken else self._fit_in_splittable)(table[making_way])
+
+    def _try(self, jobs: Ints) -> tuple[Ints, Ints, Ints]:
+        """With all the overtime: the rows, and each order's finish and steps."""
+        rows, finish, _ = dispatch(self._regular, self._overtime, in_order(jobs), self._keys, False)
+        planned = np.zeros(self._keys, dtype=np.int64)
+        np.add.at(planned, rows[:, 0], rows[:, 2] + rows[:, 3])
+        return rows, finish, planned
+
+    def _harm(self, work: Work, table: Ints, chosen: Bools) -> int:
+        """How many of the chosen would be late that were on time."""
+        _, finish, planned = self._try(table[chosen])
+        late = chosen & ((finish > work.due) | (planned < work.steps))
+        return int((late & (work.planned[1] >= 0) & (work.planned[1] <= work.due)).sum())
+
+    def _fit_in_splittable(self, jobs: Ints) -> None:
+        """Each in turn gets the first slot by which it fits, or else all the time that there is."""
+        for alike in np.split(jobs, np.flatnonzero(np.diff(jobs[:, FIRST])) + 1):
+            most = room(self._free.steps.sum(axis=0), self._jobs, alike[0, FIRST])
+            total = np.minimum(alike[:, STEPS].cumsum(), most[-1])
+            alike[:, STEPS], alike[:, LAST] = (
+                np.diff(total, prepend=0),
+                np.maximum(alike[:, LAST], most.searchsorted(total)),
+            )
+            self._jobs = in_order(np.concatenate([self._jobs, alike[alike[:, STEPS] > 0]]))
+
+    def _fit_in_one_by_one(self, jobs: Ints) -> None:
+        """The same among unbroken jobs, where only a trial shows what fits."""
+        for key, steps, first, due, unbroken, *_ in jobs.tolist():
+            job = Job(steps, first, due, bool(unbroken))
+            if (last := self._first_fit(job)) is None:
+                if unbroken:  # it will run past the last slot, so nothing can come after it
+                    first = max(first, int(self._try(self._jobs)[1].max()) + 1)
+                last = len(self._regular) - 1
+                job = Job(min(steps, self.available(Job(steps, first, last))), first, last, job.unbroken)
+                if not (job.steps and self.fits(job)):
+                    continue
+            row = np.array([key, *job._replace(last=last), 0], dtype=np.int64)
+            self._jobs, self._rooms = with_job(self._jobs, row), {}
 
     def _keep_hold(self, hold: Ints) -> None:
         """One that no longer fits keeps what regular time it can."""
@@ -218,6 +259,17 @@ def _table(work: Work, last: Ints) -> Ints:
         last,
     )
     table[:, UNBROKEN], table[:, RUNNING], table[:, HELD] = work.unbroken, work.running, work.held > 0
+    return table
+
+
+def _pinned(work: Work, chosen: Bools) -> Ints:
+    """Unbroken orders stay in the slots that they had, and late ones are due when they were to end."""
+    table, (began, ended) = _table(work, work.due), work.planned
+    known = chosen & ~work.running & (began >= 0) & (ended >= work.first)
+    unbroken, moved = known & work.unbroken, known & (work.held == 0) & (ended > work.due)
+    table[unbroken, FIRST] = np.maximum(began, work.first)[unbroken]
+    table[unbroken, LAST] = np.minimum(ended, work.due)[unbroken]
+    table[moved, LAST] = ended[moved]
     return table
 
 

@@ -13,7 +13,7 @@ from app.book.shop import Horizon, Shop
 from solvers.acceptance.problem import MAX_PERIODS
 from solvers.common.kernels import Floats
 
-# Times are working time. `planned_due` is `due`, except for an order that was booked late.
+# Times are working time. `planned_due` is `due`, or infinite for an order that was booked late and makes way.
 ENTRY = np.dtype(
     [
         ("order", "i8"),
@@ -52,7 +52,7 @@ class OpenWork:
         progress, due = order.progress, self.due(order)
         assert progress
         unbroken, started = not order.terms.splittable, any(progress.done)
-        times = -math.inf if started else self._release(order), due, max(progress.planned_due or due, due)
+        times = -math.inf if started else self._release(order), due, due if progress.planned_due is None else math.inf
         flags = unbroken, unbroken and started, order.status == "held", progress.at_risk
         return order.sequence, sum(progress.remaining), *times, *flags
 
@@ -64,7 +64,7 @@ class OpenWork:
 
     @cached_property
     def cuts(self) -> Floats:
-        return np.concatenate([self.table[name] for name in ("release", "due", "planned_due")])
+        return np.concatenate([self.table[name] for name in ("release", "due")])
 
     def _release(self, order: Order) -> float:
         shop, start = self._shop, order.terms.earliest_start

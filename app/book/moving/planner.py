@@ -77,17 +77,24 @@ class MovingPlanner(Planner):
 
     def _pass_time(self, position: Position, worked: dict[str, Order]) -> None:
         time, run_list = time_of(self.shop, position), self.run_list
-        if time > self._time and len(run_list.rows) and run_list.rows["start"][0] < time:
-            table, begun = self._work.table, run_list.rows[: run_list.rows["start"].searchsorted(time)]
-            overtaken = table["held"].any() and np.isin(begun["order"], table["order"][table["held"]]).any()
+        if time > self._time and len(run_list.rows) and run_list.rows["start"][0] < math.ceil(time):
+            table, begun = self._work.table, run_list.rows["order"][: run_list.rows["start"].searchsorted(time)]
+            passed, rest = run_list.cut(self._days, self._time, time, self.shop.step)
+            held = table["order"][table["held"]]
+            overtaken = len(held) and np.isin(held, np.append(begun, passed["order"])).any()
             if overtaken and self.shop.progress == "assumed":
                 first = self.position.period
                 days = working_days(self.shop, first, max(int(run_list.rows["period"][-1]), first))
                 run_list = self._bottleneck_for(self._work, run_list.rows["end"], days, priced=False).without_holds(
                     run_list
                 )
-            passed, self._run_list = run_list.cut(self._days, self._time, time, self.shop.step)
-            self._outdated = bool(overtaken) or self.shop.progress == "reported"
+                passed, rest = run_list.cut(self._days, self._time, time, self.shop.step)
+            self._run_list, self._outdated = rest, bool(overtaken) or self.shop.progress == "reported"
+            if len(rest.rows) and (early := passed["start"] >= rest.rows["end"][0]).any():
+                # An overtime step that begins before its slot must not start an unbroken order out of turn.
+                early &= np.isin(passed["order"], table["order"][table["unbroken"]])
+                passed["order"][early] = rest.rows["order"][0]
+                self._outdated |= bool(early.any())
             if self.shop.progress == "assumed":
                 orders = {
                     each: worked.get(name) or self.orders[name]
@@ -239,4 +246,6 @@ class MovingPlanner(Planner):
         period = self.position.period
         slots = Slots(self.shop, days or self._days, self._time, period, np.concatenate([work.cuts, cuts]))
         stage = self.policy.find_stage(period) if priced and self.shop.has_forecast else None
-        return Bottleneck(self.shop, self.position, self.reach, slots, work, self._run_list, stage)
+        # Unbroken orders may fall back on the previous plan, in which one that was cut short must not seem on time.
+        previous = self._run_list.of_whole_orders(work.table) if work.table["unbroken"].any() else self._run_list
+        return Bottleneck(self.shop, self.position, self.reach, slots, work, previous, stage)

@@ -81,8 +81,11 @@ def closed(order: Order, time: float) -> Order:
 
 
 def flagged(order: Order) -> Order:
-    assert order.progress
-    return replace(order, progress=replace(order.progress, at_risk=not order.progress.at_risk))
+    """One that was booked late and has recovered is a promise like any other."""
+    before = order.progress
+    assert before
+    planned_due = None if before.at_risk else before.planned_due
+    return replace(order, progress=replace(before, at_risk=not before.at_risk, planned_due=planned_due))
 
 
 def require_plannable(order: Order, field: str = "workload") -> None:

@@ -56,18 +56,30 @@ class RunList:
         first, last = (np.where(high > low, places[each], -1) for each in (low, high - 1))
         return first, last, totals[high] - totals[low]
 
+    def of_whole_orders(self, table: Rows) -> "RunList":
+        """Without the open orders that have less time than they need."""
+        short = table["order"][self.spans(table["order"])[2] < table["remaining"]]
+        return RunList(self.rows[~np.isin(self.rows["order"], short)]) if len(short) else self
+
     def cut(self, days: Days, planned_at: float, time: float, step: int) -> tuple[Rows, "RunList"]:
-        """What has passed by `time`, and the rest. Overtime is worked as early in its slot as it can be."""
+        """What has passed by `time`, and the rest. Overtime is worked as early in its slot as it can be.
+
+        A step belongs to the slot in which it ends, so it may have begun though its slot has not.
+        """
         rows = self.rows
-        ended, begun = int(rows["end"].searchsorted(time, "right")), int(rows["start"].searchsorted(time))
+        ended, begun = int(rows["end"].searchsorted(time, "right")), int(rows["start"].searchsorted(np.ceil(time)))
         if begun <= ended:
             return rows[:ended], RunList(rows[ended:]) if ended else self
         day = int(days.start.searchsorted(time)) - 1
-        before = np.maximum(days.gone(day, rows["start"][ended], False), days.gone(day, planned_at, True))
-        gone = np.maximum(days.gone(day, time, True) - before, 0) * step
+        was_gone, is_gone = days.gone(day, planned_at, True), days.gone(day, time, True)
         done, left = rows[ended:begun].copy(), rows[ended:begun].copy()
-        for centre in np.unique(done["centre"]).tolist():
-            here = done["centre"] == centre
+        done["regular"] = done["overtime"] = 0
+        for start, end, centre in sorted(set(done[["start", "end", "centre"]].tolist())):
+            before = np.maximum(days.gone(day, start, False), was_gone)
+            gone = np.maximum(np.minimum(days.gone(day, end, False), is_gone) - before, 0) * step
+            if not gone[centre].any():
+                continue
+            here = (done["centre"] == centre) & (done["end"] == end)
             regular, overtime = left["regular"][here], left["overtime"][here]
             worked = np.minimum(gone[centre], [regular.sum(), overtime.sum()])
             amounts = _first(regular + overtime, worked.sum())
