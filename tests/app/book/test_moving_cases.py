@@ -54,3 +54,11 @@ def test_a_step_that_runs_across_a_due_time_is_not_lost(overtime, splittable):
         bench.change(lambda book: book.plan_again())
         assert not at_risk(bench)
         assert sum(done(bench, order) for order in orders) == len(bench.steps(0)) - len(bench.steps())
+
+
+def test_overtime_that_begins_before_its_slot_does_not_start_an_unbroken_order_out_of_turn():
+    bench = Bench(Setup("day", overtime=3, rolling=True))
+    first, unbroken = bench.place(6, (0, 13)), bench.place(5, 0, splittable=False)
+    bench.minutes = 10 * 60 + 50
+    bench.change(lambda book: book.plan_again())
+    assert (done(bench, first), done(bench, unbroken), at_risk(bench)) == (5, 0, {})
