@@ -1,6 +1,7 @@
 """Carrying a book's orders over to a changed shop, which may have the other kind of plan."""
 
 from dataclasses import replace
+from datetime import datetime
 
 from app.book.calendar import When
 from app.book.capacity import millionths
@@ -9,7 +10,7 @@ from app.book.fixed.planner import FixedPlanner
 from app.book.moving.planner import MovingPlanner
 from app.book.moving.run_list import RunList, StoredPlan
 from app.book.moving.slots import time_after, time_of
-from app.book.order import Allocation, Arrival, Order, Progress
+from app.book.order import Allocation, Arrival, At, Order, Progress
 from app.book.planner import Planner
 from app.book.position import Clock, Position, at_instant
 from app.book.shop import Shop
@@ -28,8 +29,20 @@ def carried_over(planner: Planner, shop: Shop, now: float) -> tuple[list[Order],
     if not shop.replan or not planner.orders:
         return [], None
     planner.advance(_present(planner, now))
-    orders = [_moving(planner, order) for order in planner.orders.values() if order.is_open]
+    orders = [
+        _moving(planner, order) if order.is_open else finished(shop, order)
+        for order in planner.orders.values()
+        if order.is_open or order.status == "completed"
+    ]
     return orders, StoredPlan(Clock.at(planner.position, now), RunList())
+
+
+def finished(shop: Shop, order: Order) -> Order:
+    """An order that had all of its time in a fixed plan, as a moving plan knows it. Any other stays as it is."""
+    if not shop.replan or order.progress or order.status not in ("booked", "completed"):
+        return order
+    until = time_after(shop, order.allocations[-1].period) if order.allocations else None
+    return replace(order, progress=Progress((millionths(order.terms.workload),), (0,), until))
 
 
 def _present(planner: FixedPlanner, now: float) -> Position:
@@ -48,13 +61,20 @@ def _present(planner: FixedPlanner, now: float) -> Position:
 
 def _moving(planner: FixedPlanner, order: Order) -> Order:
     """The time that has passed is its history, and the rest is planned again."""
+    shop, workload, until = planner.shop, millionths(order.terms.workload), None
     past = planner.passed(order)[0] if order.status == "booked" else []
-    workload, until = millionths(order.terms.workload), None
-    done = min(sum(each.amount for each in past), workload)
+    had, in_all = (sum(each.amount for each in time) for time in (past, order.allocations))
+    # Its time differs from its workload only by rounding, unless it was reported on when the plan last moved.
+    remaining = max(workload - had, 0) if in_all == shop.steps(workload) * shop.step else in_all - had
+    done = workload - remaining if remaining <= workload else had
     if past:
-        until = min(time_after(planner.shop, past[-1].period), time_of(planner.shop, planner.position))
+        until = min(time_after(shop, past[-1].period), time_of(shop, planner.position))
+    if shop.calendar and order.terms.due_date:
+        order = replace(
+            order, due_period=max(shop.calendar.number_at(shop.calendar.deadline(order.terms.due_date) - 1), 0)
+        )
     allocations = tuple(replace(each, promised_at=None) for each in past)
-    return replace(order, allocations=allocations, progress=Progress((done,), (workload - done,), until))
+    return replace(order, allocations=allocations, progress=Progress((done,), (remaining,), until))
 
 
 def _fixed(planner: MovingPlanner, order: Order) -> Order:
@@ -68,4 +88,15 @@ def _fixed(planner: MovingPlanner, order: Order) -> Order:
         regular, overtime = (int(rows[kind][rows["period"] == period].sum()) for kind in ("regular", "overtime"))
         coming.append(Allocation(period, regular, overtime, position.instant if period == position.period else None))
     kept = order.is_open or order.status == "completed"
-    return replace(order, allocations=(*order.allocations, *coming) if kept else (), progress=None)
+    allocations = (*order.allocations, *coming) if kept else ()
+    return replace(order, terms=replace(order.terms, at=_replayed(planner)), allocations=allocations, progress=None)
+
+
+def _replayed(planner: MovingPlanner) -> At:
+    """The clock of a replay, which a fixed plan keeps in its orders."""
+    position, calendar = planner.position, planner.shop.calendar
+    if not position.replayed:
+        return None
+    if calendar is None or position.instant is None:
+        return Arrival(position.period, position.moment.arrival or 1)
+    return When.on(datetime.fromtimestamp(position.instant, calendar.zone))

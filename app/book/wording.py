@@ -48,8 +48,10 @@ def explain(quote: Quote, enquiry: Enquiry) -> str:
         # Only the due date is promised.
         due = _due(enquiry)
         done = due if due.split()[-1] == done.split()[-1] else f"{due} ({done}, as the plan stands)"
+    elif shop.replan:
+        done = "already"
     if price is None:
-        text = f"The order can be done {done}, and {threshold.format(' is')}."
+        text = f"The order {'is' if done == 'already' else 'can be'} done {done}, and {threshold.format(' is')}."
     elif quote.decision == "accept":
         text = f"Accept: {money(price)} covers {threshold.format(',')}, and the work is done {done}."
     else:

@@ -58,5 +58,8 @@ def change(
     """Any other change to an order that exists."""
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
         require_match(call.if_match, etag(work.get(order_id)))
+        before = work.book.position
         action(work.book)
+        if work.book.shop.replan and work.book.position != before:
+            work.save()  # a report that only confirms the plan still moves the clock of a replay
         return work.show(order_id), etag(work.get(order_id))

@@ -25,6 +25,7 @@ from app.shared.examples import example
 from app.shared.problems import not_found
 from app.shared.routing import Call, Context, make_router, operation
 from app.shared.schema import NAME_PATTERN
+from solvers.common.checks import require
 from solvers.common.errors import InvalidInput
 
 OrderId = Annotated[
@@ -82,8 +83,10 @@ def get_schedule(
     at: AsOf = None,
 ) -> Response:
     """The run list: the booked work to come, in running order, all on one page. `Accept: text/csv` gives a file."""
-    book = _surveyed(call, resource_id, at)
-    rows = book.schedule(_day_or_period("from", first), _day_or_period("to", last))
+    start, end = _day_or_period("from", first), _day_or_period("to", last)
+    if start is not None and type(start) is type(end):
+        require(start <= end, "to", f"must not lie before {start}, got {end}")
+    rows = _surveyed(call, resource_id, at).schedule(start, end)
     if _wants_csv(request):
         return Response(spreadsheet.run_list(rows), headers=_attachment(resource_id, "schedule"), media_type="text/csv")
     return respond(Page(rows, None))

@@ -183,7 +183,7 @@ class FixedPlanner(Planner):
             periods = {each.period for each in order.allocations if each.period >= self.position.period}
             if periods and order.is_open:
                 finish = self.shop.finish_date(max(periods))
-                late = bool(order.due_on and finish and finish > order.due_on)
+                late = finish > order.due_on if finish and order.due_on else max(periods) > order.due_period
                 if late or periods & overloaded:
                     due = order.due_period, order.due_on
                     found.append(OrderAtRisk(order.id, order.status, *due, sorted(periods & overloaded), late))

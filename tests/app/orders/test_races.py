@@ -1,5 +1,6 @@
 """Two API processes on one database and one Redis."""
 
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -16,13 +17,18 @@ def clients(database_url, redis_server, tmp_path_factory):
         yield first.client, second.client
 
 
+@pytest.fixture(params=[False, True], ids=["fixed", "moving"])
+def replan(request):
+    return request.param
+
+
 def at_once(clients, count, send):
     with ThreadPoolExecutor(count) as pool:
         return list(pool.map(lambda number: send(clients[number % 2], number), range(count)))
 
 
-def test_forty_bookings_for_ten_hours_book_ten_each_priced_on_the_book_as_it_stood(clients, new_id):
-    shop, twin = (Shop(clients[0], new_id + name, undated(periods=1)) for name in "ab")
+def test_forty_bookings_for_ten_hours_book_ten_each_priced_on_the_book_as_it_stood(clients, new_id, replan):
+    shop, twin = (Shop(clients[0], new_id + name, undated(periods=1, replan=replan)) for name in "ab")
     terms = {"workload": 1, "lead_time": 1}
     orders = at_once(clients, 40, lambda client, number: Shop(client, shop.name).order(number, **terms))
     assert sum(order["status"] == "booked" for order in orders) == shop.load()[0] == 10
@@ -31,22 +37,45 @@ def test_forty_bookings_for_ten_hours_book_ten_each_priced_on_the_book_as_it_sto
     assert len({quote["threshold"] for quote in one_by_one}) > 3
 
 
-def test_parallel_retries_of_one_order_book_it_once(clients, new_id):
-    shop, body = Shop(clients[0], new_id, undated()), {"workload": 3, "lead_time": 1, "price": 900}
+def test_parallel_retries_of_one_order_book_it_once(clients, new_id, replan):
+    shop, body = Shop(clients[0], new_id, undated(replan=replan)), {"workload": 3, "lead_time": 1, "price": 900}
     answers = at_once(clients, 20, lambda client, _: client.put(f"{shop.path}/orders/a", json=body))
     assert sorted(answer.status_code for answer in answers) == [200] * 19 + [201]
     assert shop.load()[0] == 3
 
 
-def test_one_process_sees_at_once_what_the_other_has_booked(clients, new_id):
-    here, there = Shop(clients[0], new_id, undated()), Shop(clients[1], new_id)
+def test_one_process_sees_at_once_what_the_other_has_booked(clients, new_id, replan):
+    here, there = Shop(clients[0], new_id, undated(replan=replan)), Shop(clients[1], new_id)
     for booked in range(5):
         assert there.quote(workload=1, lead_time=1)["available"] == 10 - booked
         here.order(booked, workload=1, lead_time=1)
 
 
-def test_a_follower_of_the_feed_misses_no_event(clients, new_id):
-    shops = [Shop(clients[0], f"{new_id}-{number}", undated()).name for number in range(4)]
+def test_bookings_reports_and_cancellations_at_once_leave_one_plan_that_keeps_every_promise(clients, new_id):
+    shop = Shop(clients[0], new_id, undated(replan=True))
+    for number in range(12):
+        shop.order(f"old{number}", workload=2, lead_time=4)
+
+    def change(client, number):
+        there, old = Shop(client, new_id), f"/orders/old{number // 3}"
+        if number % 3:
+            return there.order(number, workload=3, lead_time=1 + number % 4)
+        action, body = [("progress", {"done": 1}), ("complete", {}), ("cancel", {})][number // 3 % 3]
+        return ok(there.send("POST", f"{old}/{action}", body))
+
+    answers = at_once(clients, 36, change)
+    booked, planned = shop.get("/orders", status="booked")["items"], Counter()
+    assert {order["id"] for order in booked} == {order["id"] for order in answers if order["status"] == "booked"}
+    assert all(order["plan"]["finish_period"] <= order["due_period"] for order in booked)
+    run_list = shop.get("/schedule")
+    for row in run_list["items"]:
+        planned[row["order_id"]] += row["workload"]
+    assert planned == {order["id"]: order["remaining"] for order in booked}
+    assert max(shop.load()) == 10 and Shop(clients[1], new_id).get("/schedule") == run_list
+
+
+def test_a_follower_of_the_feed_misses_no_event(clients, new_id, replan):
+    shops = [Shop(clients[0], f"{new_id}-{number}", undated(replan=replan)).name for number in range(4)]
     seen, after = [], 0
     with ThreadPoolExecutor(1) as pool:
         booking = pool.submit(

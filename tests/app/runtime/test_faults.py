@@ -15,9 +15,10 @@ RFQ = {"workload": 9, "lead_time": 1}
 ASYNC = {"Prefer": "respond-async"}
 
 
-def test_after_kill_9_no_process_is_left_and_every_acknowledged_booking_is_there_once(database_url, tmp_path):
+@pytest.mark.parametrize("replan", [False, True], ids=["fixed", "moving"])
+def test_after_kill_9_no_process_is_left_and_every_acknowledged_booking_is_there_once(database_url, tmp_path, replan):
     with Service(tmp_path, database_url=database_url) as service:
-        shop, acknowledged = Shop(service.client, "mill", undated(regular=10**5)), {}
+        shop, acknowledged = Shop(service.client, f"mill-{replan}", undated(regular=10**5, replan=replan)), {}
 
         def book(stream):
             with suppress(httpx.TransportError):
@@ -39,6 +40,7 @@ def test_after_kill_9_no_process_is_left_and_every_acknowledged_booking_is_there
         assert acknowledged.keys() <= {order["id"] for order in stored}
         assert shop.order("0-0", workload=1, lead_time=1) == acknowledged["0-0"]
         assert shop.load()[0] == len(stored) == len({order["id"] for order in stored})
+        assert [row["order_id"] for row in shop.get("/schedule")["items"]] == [order["id"] for order in stored]
         family = service.family()
     assert len(family) > 5 and not any(map(is_running, family))
 
@@ -59,9 +61,10 @@ def patient_quote(shop, **rfq):
     return eventually(attempt)
 
 
+@pytest.mark.parametrize("replan", [False, True], ids=["fixed", "moving"])
 @pytest.mark.parametrize("harm", ["wipe", "restart", "damage"])
-def test_the_cache_is_refilled_and_answers_stay_the_same(fragile, redis_server, client, new_id, harm):
-    body = undated(regular={"wipe": 9, "restart": 10, "damage": 11}[harm])
+def test_the_cache_is_refilled_and_answers_stay_the_same(fragile, redis_server, client, new_id, harm, replan):
+    body = undated(regular={"wipe": 9, "restart": 10, "damage": 11}[harm], replan=replan)
     shop, twin, season = Shop(fragile.client, new_id, body), Shop(client, new_id, body), f"/v1/seasons/{new_id}"
     ok(fragile.client.put(season, json=example("season") | {"capacity": body["capacity"]["regular"]}))
     assert shop.quote(**RFQ) == twin.quote(**RFQ)
@@ -124,11 +127,13 @@ def test_the_embedded_redis_is_restarted_even_from_a_damaged_snapshot(tmp_path):
 
 def test_while_postgresql_is_down_requests_get_503_and_afterwards_go_on(postgres, tmp_path):
     with Service(tmp_path, database_url=postgres.new_database()) as service:
-        shop = Shop(service.client, "mill", undated())
+        shops = Shop(service.client, "fixed", undated()), Shop(service.client, "moving", undated(replan=True))
         postgres.stop()
         try:
-            refused(shop.send("PUT", "/orders/a", RFQ | {"price": 900}), 503)
+            for shop in shops:
+                refused(shop.send("PUT", "/orders/a", RFQ | {"price": 900}), 503)
         finally:
             postgres.start()
-        assert shop.order("a", **RFQ)["status"] == "booked"
-        assert ok(shop.send("PUT", "/capacity", {"regular": 12}))["policy"]["status"] == "ready"
+        for shop in shops:
+            assert shop.order("a", **RFQ)["status"] == "booked"
+            assert ok(shop.send("PUT", "/capacity", {"regular": 12}))["policy"]["status"] == "ready"
