@@ -2,14 +2,13 @@
 on, completed or cancelled."""
 
 import math
-import operator
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from app.book import holds, quoter, switching
 from app.book.calendar import When
@@ -17,42 +16,17 @@ from app.book.enquiry import Enquiry
 from app.book.errors import Conflict
 from app.book.fixed.planner import FixedPlanner
 from app.book.holds import Reservation
+from app.book.lifecycle import Change, ChangeKind, require_price, require_status
 from app.book.moving.planner import MovingPlanner
 from app.book.moving.run_list import StoredPlan
-from app.book.order import LABELS, OPEN, Arrival, At, Hold, Order, Status, Terms
-from app.book.plan import Plan, ScheduleRow
+from app.book.order import LABELS, OPEN, At, Hold, Order, Terms
+from app.book.plan import Plan, ScheduleRow, between
 from app.book.planner import Misfit, Planner, Policy
-from app.book.position import CLOCK_SKEW, Position, is_over
+from app.book.position import CLOCK_SKEW, Position, not_before
 from app.book.quote import Quote
 from app.book.shop import Shop
 from solvers.acceptance.problem import MAX_PERIODS
 from solvers.common.checks import require
-
-ChangeKind: TypeAlias = Literal[
-    "booked",
-    "held",
-    "declined",
-    "confirmed",
-    "amended",
-    "amendment_declined",
-    "expired",
-    "cancelled",
-    "imported",
-    "progressed",
-    "completed",
-    "at_risk",
-    "recovered",
-]
-
-
-@dataclass(frozen=True)
-class Change:
-    """Something that has happened to an order."""
-
-    kind: ChangeKind
-    order: Order
-    quote: Quote | None = None
-    """If it was decided on."""
 
 
 class OrderBook:
@@ -122,7 +96,7 @@ class OrderBook:
     def recall(self, order: Order) -> None:
         """Take in an order that has no part in the plan."""
         if order.id not in self.orders:
-            self.orders.maps[1][order.id] = order
+            self.orders.maps[1][order.id] = switching.finished(self.shop, order)
 
     def plan_of(self, order: Order) -> Plan | None:
         return self.planner.plan_of(order) if order.is_open or order.status == "completed" else None
@@ -143,15 +117,7 @@ class OrderBook:
 
     def schedule(self, first: date | int | None = None, last: date | int | None = None) -> list[ScheduleRow]:
         """The run list between two days or periods, both included."""
-        rows = self.planner.schedule()
-        bounds: list[tuple[str, Any, Any]] = [("from", first, operator.ge), ("to", last, operator.le)]
-        for field, bound, keeps in bounds:
-            if isinstance(bound, date):
-                calendar = self.shop.dated(field, "a period number")
-                bound = bound if self.shop.replan else calendar.number_on(bound)
-            if bound is not None:
-                rows = [row for row in rows if keeps(row.date if isinstance(bound, date) else row.period, bound)]
-        return rows
+        return between(self.shop, self.planner.schedule(), first, last)
 
     def enquire(self, terms: Terms) -> Enquiry:
         return self.planner.enquire(self._draft("", "", terms))
@@ -193,8 +159,8 @@ class OrderBook:
     def place(self, order_id: str, terms: Terms, reservation: Reservation, request: str = "") -> Order:
         """Decide on a new order, and book, hold or decline it."""
         self.move_to(terms.at)
-        hold = self._hold_asked(reservation)
-        _require_price(terms, hold, reservation)
+        hold = holds.asked(self.shop, reservation, self._replayed, self.now)
+        require_price(terms, hold, reservation)
         order = self._draft(order_id, request, terms, reservation.allow_late)
         self.last_sequence = order.sequence
         order, enquiry, quote = self._decide(order, hold, reservation)
@@ -231,18 +197,19 @@ class OrderBook:
                 True,
             )
         standing, at = self._arrive_for(order_id, changes.get("at"))
-        _require_status(standing, (*OPEN, "declined", "expired"), "amended")
+        require_status(standing, (*OPEN, "declined", "expired"), "amended")
         moves_deadline = not changes.keys().isdisjoint({"lead_time", "due_date"})
         terms = replace(standing.terms, lead_time=None, due_date=None) if moves_deadline else standing.terms
-        terms, hold = replace(terms, **{**changes, "at": at}), self._hold_after(standing, reservation)
+        terms = replace(terms, **{**changes, "at": at})
+        hold = holds.after_amendment(self.shop, standing, reservation, self._replayed, self.now)
         if standing.status != "booked" or standing.terms.price is not None:
-            _require_price(terms, hold, reservation)
+            require_price(terms, hold, reservation)
         order = self._revised(standing, terms=terms)
         if moves_deadline or terms.due_date:
             draft = self._draft(order_id, "", terms, reservation.allow_late or not moves_deadline)
             order = replace(order, due_period=draft.due_period, due_on=draft.due_on if moves_deadline else order.due_on)
         order = self.planner.amended(order, standing, done)
-        order, enquiry, quote = self._decide(order, hold, reservation, self.planner.eases(order, standing))
+        order, enquiry, quote = self._decide(order, hold, reservation, standing)
         if not order.is_open:
             self.changes.append(Change("amendment_declined", standing, quote))
             return standing, quote, False
@@ -250,7 +217,7 @@ class OrderBook:
 
     def confirm(self, order_id: str, at: At, force: bool) -> Order:
         """A hold that is still good keeps its price, even if its time must be found anew."""
-        _require_status(self.orders[order_id], (*OPEN, "expired"), "confirmed")
+        require_status(self.orders[order_id], (*OPEN, "expired"), "confirmed")
         if self.orders[order_id].status == "booked":
             return self.orders[order_id]
         standing, at = self._arrive_for(order_id, at)
@@ -273,7 +240,7 @@ class OrderBook:
         if at is not None:
             self.move_to(at, survey=True)
         order = self.orders[order_id]
-        _require_status(order, (*OPEN, "expired", "cancelled"), "cancelled")
+        require_status(order, (*OPEN, "expired", "cancelled"), "cancelled")
         if order.status == "cancelled" and reason in (None, order.reason):
             return order
         hold = order.hold and Hold(order.hold.seconds)
@@ -288,7 +255,7 @@ class OrderBook:
             raise Conflict("fixed_plan", f"A fixed plan does not follow the shop floor. {advice}")
         self.move_to(at, survey=True)
         standing = self.orders[order_id]
-        _require_status(standing, ("booked", "completed") if remaining else ("booked",), "reported on")
+        require_status(standing, ("booked", "completed") if remaining else ("booked",), "reported on")
         order = self.planner.reported(standing, done, remaining)
         return standing if order == standing else self._record("progressed", self._revised(order, status="booked"))
 
@@ -296,7 +263,7 @@ class OrderBook:
         if self.orders[order_id].status == "completed":
             return self.orders[order_id]
         order, _ = self._arrive_for(order_id, at, survey=True)
-        _require_status(order, ("booked",), "completed")
+        require_status(order, ("booked",), "completed")
         return self._record("completed", self.planner.closed(self._revised(order, status="completed")))
 
     def reshape(self, shop: Shop, policy: Policy) -> None:
@@ -370,14 +337,18 @@ class OrderBook:
         return Order(order_id, self.last_sequence + 1, request, "declined", terms, *dates, self.now, self.now)
 
     def _decide(
-        self, order: Order, hold: Hold | None, reservation: Reservation, eased: bool = False
+        self, order: Order, hold: Hold | None, reservation: Reservation, standing: Order | None = None
     ) -> tuple[Order, Enquiry | None, Quote]:
-        """The order as decided, the enquiry whose offer it took, and its quote. `eased` terms are always taken."""
+        """The order as decided, the enquiry whose offer it took, and its quote. An amendment has a `standing` one."""
         if reservation.allow_late:
             require(self.shop.replan, "allow_late", 'needs a moving plan: set "replan": true on the resource')
             require(hold is None, "allow_late", "is for orders that are sold already, and a hold is not")
         enquiry = self.planner.enquire(replace(order, status="held" if hold else "booked", reason=None, hold=hold))
         quote = quoter.quote(enquiry, self.policy.used)
+        eased = False
+        if standing and self.planner.eases(order, standing):
+            # An order that is late has no lowest price, and a discount must not be declined for lack of capacity.
+            eased = order.terms.margin >= standing.terms.margin or quote.threshold is None
         forced = quote.decision == "reject" or (quote.decision == "offer" and not hold)
         if quote.plan and (quote.decision != "reject" or reservation.force or reservation.allow_late or eased):
             return replace(enquiry.take(), forced=order.forced if eased else forced), enquiry, quote
@@ -392,51 +363,10 @@ class OrderBook:
     def _arrive_for(self, order_id: str, at: At, survey: bool = False) -> tuple[Order, At]:
         """The order at the time of the change, by which a hold may have lapsed, and that time."""
         if at is None and not self.shop.replan:
-            at = self._not_before(self.orders[order_id].terms.at)
+            at = not_before(self.shop, self.planner.horizon, self.orders[order_id].terms.at, self.now)
         self.move_to(at, survey)
         return self.orders[order_id], at
-
-    def _not_before(self, last: At) -> At:
-        """In a fixed plan, a change without `at` happens now, unless the order's `last` change lies later.
-
-        Where the calendar has no present, being undated or over, time stands at the last change.
-        """
-        calendar = self.shop.calendar
-        if last is None or self.shop.rolling:
-            return None
-        if calendar is None or is_over(self.shop, self.planner.horizon, self.now):
-            return last
-        then = calendar.period(last.period).opens if isinstance(last, Arrival) else calendar.instant(last)
-        return last if then > self.now else None
-
-    def _hold_asked(self, reservation: Reservation) -> Hold | None:
-        return holds.asked(self.shop, reservation, self._replayed, self.now)
-
-    def _hold_after(self, order: Order, reservation: Reservation) -> Hold | None:
-        """What was asked as a hold stays one: only a confirmation makes it firm."""
-        hold = self._hold_asked(reservation)
-        require(not (hold and order.status == "booked"), "hold_for", "a booked order cannot become a hold")
-        if hold or order.hold is None:
-            return hold
-        return order.hold if order.status == "held" else holds.lasting(order.hold.seconds, self._replayed, self.now)
 
     @property
     def _replayed(self) -> float | None:
         return self.position.instant if self.position.replayed else None
-
-
-def _require_price(terms: Terms, hold: Hold | None, reservation: Reservation) -> None:
-    advice = "is required; only a hold (hold_for) or a booking with force can do without"
-    require(terms.price is not None or hold or reservation.force or reservation.allow_late, "price", advice)
-
-
-def _require_status(order: Order, allowed: tuple[Status, ...], done: str) -> None:
-    if order.status not in allowed:
-        advice = {
-            "declined": "PATCH it with other terms",
-            "held": "confirm it first",
-            "expired": "confirm it first",
-            "completed": "report the work `remaining` to reopen it",
-        }.get(order.status, "book it again under a new id")
-        article = "An" if order.status == "expired" else "A"
-        raise Conflict(f"order_{order.status}", f"{article} {order.status} order cannot be {done}; {advice}.")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 
 from app.book.calendar import When
-from app.book.order import Hold
+from app.book.order import Hold, Order
 from app.book.shop import Shop
 from solvers.common.checks import require
 
@@ -40,6 +40,17 @@ def asked(shop: Shop, reservation: Reservation, replayed: float | None, now: flo
     require(seconds > 0, "hold_until", f"{end.text} is already past")
     require(seconds <= MAX_HOLD.total_seconds(), "hold_until", f"must lie at most {MAX_HOLD.days} days ahead")
     return Hold(seconds, until if until > now else now + seconds, until if in_replay else None)
+
+
+def after_amendment(
+    shop: Shop, order: Order, reservation: Reservation, replayed: float | None, now: float
+) -> Hold | None:
+    """What was asked as a hold stays one: only a confirmation makes it firm."""
+    hold = asked(shop, reservation, replayed, now)
+    require(not (hold and order.status == "booked"), "hold_for", "a booked order cannot become a hold")
+    if hold or order.hold is None:
+        return hold
+    return order.hold if order.status == "held" else lasting(order.hold.seconds, replayed, now)
 
 
 def _in_utc(when: When) -> float:

@@ -48,6 +48,10 @@ class Terms:
     def workload(self) -> float:
         return self.operations[0].workload
 
+    @property
+    def margin(self) -> float:
+        return (self.price or 0) - self.variable_cost
+
 
 @dataclass(frozen=True)
 class Hold:
@@ -87,8 +91,8 @@ class Progress:
     remaining: tuple[int, ...]
     worked_until: float | None = None
     """The working time at which it was last worked on or reported."""
-    planned_due: float | None = None
-    """For an order that was booked late: the working time by which it was then planned."""
+    makes_way: bool = False
+    """It was booked late, and gets only the time that the promises leave, until it is on time."""
     at_risk: bool = False
     """As last announced."""
 

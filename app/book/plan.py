@@ -1,9 +1,11 @@
 """What the book shows of its plan: for one order, by period, and as a run list. Undated, all dates are null."""
 
 import datetime
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from app.book.capacity import MILLIONTHS
 from app.book.order import Allocation, Status
@@ -99,6 +101,19 @@ def allocation_rows(shop: Shop, allocations: Iterable[Allocation]) -> list[Alloc
         AllocationRow(period, regular / MILLIONTHS, overtime / MILLIONTHS, *shop.dates(period))
         for period, (regular, overtime) in sorted(totals.items())
     ]
+
+
+def between(
+    shop: Shop, rows: list[ScheduleRow], first: date | int | None, last: date | int | None
+) -> list[ScheduleRow]:
+    bounds: list[tuple[str, Any, Any]] = [("from", first, operator.ge), ("to", last, operator.le)]
+    for field, bound, keeps in bounds:
+        if isinstance(bound, date):
+            calendar = shop.dated(field, "a period number")
+            bound = bound if shop.replan else calendar.number_on(bound)
+        if bound is not None:
+            rows = [row for row in rows if keeps(row.date if isinstance(bound, date) else row.period, bound)]
+    return rows
 
 
 def slack(shop: Shop, due_period: int, due_on: date | None, period: int, finish_date: date | None) -> int:

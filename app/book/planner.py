@@ -91,7 +91,7 @@ class Planner(ABC):
         """`order`, which has new terms, with the work that is done on `standing`."""
 
     def eases(self, order: Order, standing: Order) -> bool:
-        """Whether an amendment asks no more of the shop and pays no less, so that it is never declined."""
+        """Whether an amendment asks no more of the shop, so that it is never declined for lack of capacity."""
         return False
 
     @abstractmethod

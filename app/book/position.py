@@ -95,6 +95,20 @@ def locate_after(clock: Clock | None, shop: Shop, horizon: Horizon, at: At, now:
     return position
 
 
+def not_before(shop: Shop, horizon: Horizon, last: At, now: float) -> At:
+    """In a fixed plan, a change without `at` happens now, unless the order's `last` change lies later.
+
+    Where the calendar has no present, being undated or over, time stands at the last change.
+    """
+    calendar = shop.calendar
+    if last is None or shop.rolling:
+        return None
+    if calendar is None or is_over(shop, horizon, now):
+        return last
+    then = calendar.period(last.period).opens if isinstance(last, Arrival) else calendar.instant(last)
+    return last if then > now else None
+
+
 def at_instant(calendar: Calendar, horizon: Horizon, instant: float, replayed: bool) -> Position:
     """After the calendar's end, time stands in its last period."""
     period = min(max(calendar.number_at(instant), 1), horizon.last)

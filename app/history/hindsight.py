@@ -18,7 +18,7 @@ def hindsight_bound(timeline: Timeline, problem: acceptance.Shop, rows: Sequence
     days, rfqs = working_days(shop, 1, problem.periods), timeline.rfqs(rows, first_period + problem.periods - 1)
     times = [(instant, timeline.calendar.deadline(terms.due_date)) for instant, terms in rfqs if terms.due_date]
     arrival, due = np.array([[time_at(shop, instant) for instant in pair] for pair in times]).T
-    first = (days.start + 1).searchsorted(arrival, "right")
+    first = np.asarray((days.start + 1).searchsorted(arrival, "right"))
     last = np.minimum(days.start.searchsorted(due), days.period.searchsorted(stream.period + timeline.reach)) - 1
     regular, overtime = days.steps[0]
     margins = np.where(stream.margin >= problem.minimum_margin * problem.step * (stream.steps - 1), stream.margin, 0)

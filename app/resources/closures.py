@@ -54,7 +54,8 @@ def listed(shop: Shop, now: float, first: datetime.date | None, last: datetime.d
         if day in calendar.closures(day.year) and day not in calendar.open
     ]
     categories = sorted(public_holidays(calendar.holidays).supported_categories) if calendar.holidays else []
-    others = [each for category in categories for each in _worked_holidays(calendar, category, days)]
+    # School holidays last for weeks, and close no plant.
+    others = [each for kind in categories if kind != "school" for each in _worked_holidays(calendar, kind, days)]
     opened = [day for day in days if day in calendar.open]
     return Closures(first, last, closed, opened, sorted(others, key=lambda each: each.date), categories)
 

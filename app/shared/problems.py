@@ -80,7 +80,7 @@ def invalid(errors: Iterable[Mapping[str, Any]]) -> Problem:
 
 def fault(error: Mapping[str, Any]) -> Fault:
     """One of pydantic's errors, in the API's words."""
-    path = [str(part)[:100] for part in error["loc"] if not str(part).startswith("<")]
+    path = [str(part)[:100] for part in error["loc"] if not str(part).startswith(("<", "[key]"))]
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InvalidInput):
         return Fault(".".join(filter(None, [*path, cause.field])) or "body", cause.message)

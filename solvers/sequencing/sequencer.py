@@ -59,13 +59,13 @@ class Sequencer:
         return not (self._any_unbroken or job.unbroken) or not self._missed(self._with(job))
 
     def available(self, job: Job) -> int:
-        """The most steps that a splittable job with the same window could have."""
+        """The most steps that a job like it, with the same window, could have."""
         low, high = 0, int(self.room(job.first)[job.last]) if job.last >= 0 else 0
-        if not self._any_unbroken or not high or self.fits(Job(high, job.first, job.last)):
+        if not (self._any_unbroken or job.unbroken) or not high or self.fits(job._replace(steps=high)):
             return high
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if self.fits(Job(middle, job.first, job.last)) else (low, middle)
+            low, high = (middle, high) if self.fits(job._replace(steps=middle)) else (low, middle)
         return low
 
     def cost(self, job: Job) -> tuple[float, float] | None:

@@ -53,7 +53,7 @@ class Bottleneck:
             steps=-(-table["remaining"] // shop.step),
             first=slots.first_from(table["release"]),
             due=np.minimum(slots.last_by(table["due"]), self.limit),
-            last=last[ranked],
+            last=last[ranked] + (table["planned_due"] > table["due"]),
             unbroken=table["unbroken"],
             running=table["running"],
             held=table["held"] * table["order"],
@@ -163,7 +163,7 @@ class BottleneckEnquiry(Enquiry):
 
     def take(self) -> Order:
         assert self.order.progress
-        return replace(self.order, progress=replace(self.order.progress, planned_due=None))
+        return replace(self.order, progress=replace(self.order.progress, makes_way=False))
 
     def run_list(self) -> RunList | None:
         """With the order in it."""

@@ -52,7 +52,7 @@ class OpenWork:
         progress, due = order.progress, self.due(order)
         assert progress
         unbroken, started = not order.terms.splittable, any(progress.done)
-        times = -math.inf if started else self._release(order), due, due if progress.planned_due is None else math.inf
+        times = -math.inf if started else self._release(order), due, math.inf if progress.makes_way else due
         flags = unbroken, unbroken and started, order.status == "held", progress.at_risk
         return order.sequence, sum(progress.remaining), *times, *flags
 

@@ -154,8 +154,7 @@ class MovingPlanner(Planner):
         (_, left, release, due, _, unbroken, *_), (_, had, began, was_due, _, was_unbroken, *_) = map(
             self._work.entry, (order, standing)
         )
-        margin, earned = ((each.terms.price or 0) - each.terms.variable_cost for each in (order, standing))
-        return left <= had and release <= began and due >= was_due and unbroken <= was_unbroken and margin >= earned
+        return left <= had and release <= began and due >= was_due and unbroken <= was_unbroken
 
     def reported(self, order: Order, done: float | None, remaining: float | None) -> Order:
         worked, left = (None if units is None else millionths(units) for units in (done, remaining))
@@ -175,14 +174,13 @@ class MovingPlanner(Planner):
         admitted: list[Order | Misfit] = []
         for order in orders:
             assert order.progress
-            planned_due = bottleneck.admit(order, allow_late)
-            if planned_due is None and not allow_late:
+            planned_by = bottleneck.admit(order, allow_late)
+            if planned_by is None and not allow_late:
                 admitted.append(Misfit(order, self.shop.units(bottleneck.available(order))))
             else:
                 progress.require_plannable(order)
-                late = progress.LAST_OF_ALL if planned_due is None else planned_due
-                late_due = late if late > self._work.due(order) or planned_due is None else None
-                admitted.append(replace(order, progress=replace(order.progress, planned_due=late_due)))
+                is_late = planned_by is None or planned_by > self._work.due(order)
+                admitted.append(replace(order, progress=replace(order.progress, makes_way=is_late)))
         return admitted
 
     def plan_of(self, order: Order) -> Plan:

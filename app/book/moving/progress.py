@@ -9,8 +9,6 @@ from app.book.moving.run_list import Rows
 from app.book.order import Allocation, Order, Progress
 from solvers.common.checks import within_limit
 
-LAST_OF_ALL = 1e9
-"""A working time after every horizon."""
 MAX_REMAINING = 1e8
 
 
@@ -75,7 +73,7 @@ def closed(order: Order, time: float) -> Order:
         return replace(order, progress=None)
     done, until = before.done, before.worked_until
     if order.status == "completed":
-        done = tuple(map(max, done, _estimates(order)))
+        done = tuple(map(sum, zip(done, before.remaining, strict=True)))
         until = time if any(before.remaining) or until is None else until
     return replace(order, progress=Progress(done, (0,) * len(done), until))
 
@@ -84,8 +82,9 @@ def flagged(order: Order) -> Order:
     """One that was booked late and has recovered is a promise like any other."""
     before = order.progress
     assert before
-    planned_due = None if before.at_risk else before.planned_due
-    return replace(order, progress=replace(before, at_risk=not before.at_risk, planned_due=planned_due))
+    return replace(
+        order, progress=replace(before, at_risk=not before.at_risk, makes_way=before.makes_way and not before.at_risk)
+    )
 
 
 def require_plannable(order: Order, field: str = "workload") -> None:

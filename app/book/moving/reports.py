@@ -1,17 +1,19 @@
 """Reading a run list: an order's plan, the load, the orders at risk, and the list itself."""
 
+import math
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 
 from app.book.capacity import MILLIONTHS
 from app.book.moving.open_work import OpenWork
 from app.book.moving.run_list import Rows, RunList
-from app.book.moving.slots import Slots, day_of, finish_date, period_of, time_after
+from app.book.moving.slots import ROUNDING, Slots, day_of, finish_date, period_of, time_after, time_at
 from app.book.order import Allocation, Order
 from app.book.plan import LoadRow, OrderAtRisk, Plan, ScheduleRow, allocation_rows, slack
 from app.book.shop import Horizon, Shop
-from solvers.common.kernels import Bools
+from solvers.common.kernels import Bools, Floats, Ints
 
 
 def plan_of(shop: Shop, order: Order, run_list: RunList) -> Plan:
@@ -25,6 +27,11 @@ def plan_of(shop: Shop, order: Order, run_list: RunList) -> Plan:
     )
     if end is None or sum(each.amount for each in coming) < sum(order.progress.remaining):
         return Plan(allocation, None, None)
+    # Work that is reported before a shift begins was done in an earlier one, but not before its order came.
+    arrived = time_at(shop, order.ordered_at) if order.ordered_at and shop.calendar else order.arrival_period - 1
+    while not rows and shop.calendar and end > arrived and not shop.calendar.is_worked(day_of(shop, end) or date.min):
+        end = math.ceil(end) - 1
+    end = end if rows else max(end, arrived + ROUNDING)
     return Plan(allocation, period_of(shop, end), finish_date(shop, end))
 
 
@@ -40,7 +47,8 @@ def late(shop: Shop, horizon: Horizon, table: Rows, run_list: RunList) -> Bools:
 def at_risk(
     shop: Shop, horizon: Horizon, orders: Mapping[str, Order], work: OpenWork, run_list: RunList
 ) -> list[OrderAtRisk]:
-    table = work.table[late(shop, horizon, work.table, run_list)]
+    is_late = late(shop, horizon, work.table, run_list)
+    table = work.table[is_late]
     table = table[np.lexsort((table["order"], table["planned_due"]))]
     _, last, planned = run_list.spans(table["order"])
     totals, ends = np.append(0, run_list.amounts.cumsum()), run_list.rows["end"]
@@ -48,6 +56,8 @@ def at_risk(
     # All that runs between an order's due date and its finish would have to be done before that date.
     until = np.where(unplanned > 0, len(ends), last + 1)
     short = np.maximum(totals[until] - totals[ends.searchsorted(table["due"], "right")], 0)
+    makes_way = table["planned_due"] > table["due"]
+    short = np.where(makes_way, np.minimum(short, _lacking(table, until, work.table[~is_late], run_list)), short)
     short = np.where(table["held"], unplanned, short + (unplanned * ~table["held"]).cumsum())
     found = []
     for index in np.argsort(-table["order"]).tolist():
@@ -57,6 +67,22 @@ def at_risk(
         due = order.due_period, order.due_on
         found.append(OrderAtRisk(order.id, order.status, *due, [], True, late_by, int(short[index]) / MILLIONTHS))
     return found
+
+
+def _lacking(late: Rows, until: Ints, on_time: Rows, run_list: RunList) -> Ints:
+    """For orders that were booked late: the late work in the first `until` rows, less what the others can spare."""
+    on_time = on_time[np.argsort(on_time["due"])]
+    totals, ends, dues = np.append(0, run_list.amounts.cumsum()), run_list.rows["end"], on_time["due"]
+    needed = np.append(0, run_list.spans(on_time["order"])[2].cumsum())
+
+    def spare(times: Floats) -> Ints:
+        return totals[ends.searchsorted(times, "right")] - needed[dues.searchsorted(times, "right")]
+
+    least = np.minimum.accumulate(np.append(spare(dues), totals[-1])[::-1])[::-1]
+    window = totals[ends.searchsorted(late["due"], "right")] - totals[ends.searchsorted(late["release"], "right")]
+    room = np.minimum(spare(late["due"]), least[dues.searchsorted(late["due"])])
+    late_work = np.append(0, (run_list.amounts * np.isin(run_list.rows["order"], late["order"])).cumsum())
+    return np.maximum(late_work[until] - room, run_list.spans(late["order"])[2] - window)
 
 
 def load_rows(

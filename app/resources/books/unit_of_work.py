@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.book.book import Change
+from app.book.lifecycle import Change
 from app.book.order import Order
 from app.events import store as events
 from app.resources import store

@@ -22,6 +22,13 @@ def test_an_order_that_is_booked_late_leaves_a_hold_its_time(workload):
     assert at_risk(bench).keys() == {late.id}
 
 
+def test_an_order_that_is_booked_late_and_due_past_the_horizon_leaves_a_hold_its_time():
+    bench = Bench(Setup())
+    bench.place(8, 40), bench.place(8, 40, hold=24)
+    late = bench.place(500, 40, allow_late=True)
+    assert at_risk(bench).keys() == {late.id}
+
+
 def test_an_order_that_was_booked_late_recovers_when_room_is_made_and_is_then_a_promise():
     bench = Bench(Setup())
     in_the_way, other, late = bench.place(8, 0), bench.place(8, 1), bench.place(8, 0, allow_late=True)

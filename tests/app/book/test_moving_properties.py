@@ -115,7 +115,7 @@ class MovingBook(RuleBasedStateMachine):
             most = bench.most_work([*jobs, (999, bench.window(terms))]) - booked
             assert quote.available <= most
             assert quote.reason == "no_capacity" or terms.workload <= most
-            if all(order.terms.splittable for order in orders):
+            if all(order.terms.splittable for order in orders) and terms.splittable:
                 assert quote.available == most
         if terms.splittable and all(order.terms.splittable for order in orders):
             assert (quote.reason == "no_capacity") == (terms.workload > quote.available)

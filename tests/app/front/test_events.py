@@ -7,7 +7,7 @@ import jsonschema_rs
 import pytest
 
 from app import api
-from app.book.book import ChangeKind
+from app.book.lifecycle import ChangeKind
 from tests.app.shops import ROOT, example, ok, undated
 
 

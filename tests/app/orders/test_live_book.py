@@ -16,7 +16,9 @@ from app.shared.services import Services
 from app.shared.settings import Settings
 from app.worker import HANDLERS
 from tests.app.orders.moving import (
+    NO_DEMAND,
     act,
+    amend,
     announced,
     at_risk,
     by_day,
@@ -147,3 +149,14 @@ def test_a_search_is_plain_text_on_either_database(shop):
         shop.order(name, workload=1, lead_time=5, customer=customer)
     for search, name in (("ölwerk", "a"), ("%", "a"), ("\\", "b"), ("_", "b")):
         assert [order["id"] for order in shop.get("/orders", search=search)["items"]] == [name]
+
+
+def test_an_order_whose_fixed_hours_had_all_passed_can_be_reported_on_once_the_plan_moves(shop):
+    shop.define(replan=False, forecast=NO_DEMAND)
+    for name, day in (("slipped", 1), ("repriced", 2)):
+        shop.order(name, workload=8, due_date=march(day))
+    shop.wait_until(3, "08:00")
+    shop.define()
+    slipped = act(shop, "slipped", "progress", remaining=3)
+    assert (slipped["done"], hours(slipped), at_risk(shop)) == (8, {1: 8, 3: 3}, {"slipped": (2, 3)})
+    assert amend(shop, "repriced", price=9500)["amended"] and run_list(shop) == [("slipped", 3, 3)]

@@ -236,3 +236,48 @@ def test_an_orders_etag_follows_its_reports_and_not_the_moves_of_its_plan(make_s
     ok(shop.send("POST", "/orders/2027/7/progress", {"done": 1}, headers=seen))
     for action, body in (("progress", {"done": 2}), ("complete", {})):
         refused_without_trace(shop, "POST", f"/orders/2027/7/{action}", body, 412, headers=seen)
+
+
+@pytest.mark.parametrize("start", [1, 2])
+def test_short_by_is_what_saves_an_order_that_was_booked_late(make_shop, start):
+    shop, short_by = make_shop(six_periods()), 8
+    shop.order("promised", workload=20, lead_time=3)
+    shop.order("sold", workload=12, lead_time=start, earliest_start=start, allow_late=True)
+    for extra in (0, short_by - 1, short_by):
+        ok(shop.send("PUT", "/capacity", {"regular": [8 + extra * (period == start) for period in range(1, 7)]}))
+        assert at_risk(shop).get("sold", (0, 0))[1] == short_by - extra
+
+
+def test_completing_keeps_the_hours_that_were_reported(make_shop):
+    shop = make_shop(six_periods())
+    shop.order("a", workload=20, lead_time=6)
+    act(shop, "a", "progress", done=15, remaining=0)
+    assert act(shop, "a", "complete")["done"] == 15
+
+
+@pytest.mark.parametrize(("body", "at"), [(by_day(), march(8)), (six_periods(), {"period": 3})])
+def test_an_order_is_never_finished_before_it_came(make_shop, body, at):
+    shop = make_shop(body)
+    booked = shop.order("a", workload=8, lead_time=3, at=at)["plan"]
+    assert act(shop, "a", "complete")["plan"] == booked | {"allocation": []}
+
+
+def test_an_order_that_is_late_may_be_given_a_discount(make_shop):
+    shop = make_shop(by_day())
+    shop.order("late", workload=30, due_date=march(2), at=MONDAY, allow_late=True)
+    answer = amend(shop, "late", price=100)
+    assert (answer["amended"], answer["price"]) == (True, 100)
+    assert not amend(shop, "late", workload=31)["amended"]
+
+
+def test_work_that_is_found_finished_before_mondays_shift_was_finished_on_friday(make_shop):
+    shop = make_shop(by_day(progress="reported"))
+    shop.order("job", workload=8, due_date=march(10), at=MONDAY)
+    assert act(shop, "job", "complete", at=march(8, "07:00"))["plan"]["finish_date"] == march(5)
+
+
+def test_what_is_available_to_an_unsplittable_order_is_an_unbroken_run(make_shop):
+    shop = make_shop(six_periods())
+    shop.order("middle", workload=8, earliest_start=2, lead_time=2)
+    asked = [shop.quote(workload=12, lead_time=3, splittable=each)["available"] for each in (True, False)]
+    assert asked == [16, 8]

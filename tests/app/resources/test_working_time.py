@@ -103,6 +103,7 @@ def test_an_undated_calendar_has_no_closed_days_to_list(make_shop):
         ({"working_hours": [["08:00", "13:00"], ["12:00", "16:00"]]}, "working_hours.1"),
         ({"working_hours": [["08:00", "25:00"]]}, "working_hours.0.1"),
         ({"working_hours": {"mon": [["08:00"]]}}, "working_hours.mon.0"),
+        ({"working_hours": {"monday": WITH_LUNCH}}, "working_hours.monday"),
         ({"working_hours": {"mon": []}}, "working_hours"),
         ({"working_hours": {"mon": [["22:00", "10:00"]], "tue": WITH_LUNCH}}, "working_hours.mon"),
         ({"open": ["Saturday"]}, "open.0"),
