@@ -165,10 +165,10 @@ def compile_kernels() -> None:
     from tqdm import tqdm
 
     from app.models.registry import MODELS
-    from solvers import acceptance, admission, sequencing
+    from solvers import acceptance, admission, routing, sequencing
 
     for solver in tqdm(
-        [acceptance, sequencing, admission, *(model.solver for model in MODELS)], "Compiling", unit="solver"
+        [acceptance, sequencing, routing, admission, *(model.solver for model in MODELS)], "Compiling", unit="solver"
     ):
         solver.warm_up()
 

@@ -49,15 +49,7 @@ class Outlook:
         return free, -1
 
     def position(self, moment: Moment, arriving: bool) -> float:
-        """The share of the period's arrivals that is gone. An RFQ that is `arriving` uses up the slot it falls in."""
-        if moment.elapsed is None:
-            arrival = int(arriving) if moment.arrival is None else moment.arrival
-            in_range("at.arrival", arrival)
-            return min(arrival, self.slots) / (self.slots + self.poisson)
-        in_range("at.elapsed", moment.elapsed, 0, 1)
-        if self.poisson:
-            return float(moment.elapsed)
-        return min(math.floor(moment.elapsed * self.slots + (1 if arriving else 0.5)), self.slots) / self.slots
+        return share_arrived(moment, self.slots, self.poisson, arriving)
 
     def arrays(self) -> list[NDArray[Any]]:
         curves = self.curves
@@ -96,6 +88,18 @@ class Outlook:
         step, interest_rate = reals[:2].tolist()
         calibration = reals[2:].reshape(2, 2)
         return Outlook(step, interest_rate, max_lead_time, slots, bool(poisson), calibration, curves, tables)
+
+
+def share_arrived(moment: Moment, slots: int, poisson: bool, arriving: bool) -> float:
+    """The share of a period's arrivals that is gone. An RFQ that is `arriving` uses up the slot it falls in."""
+    if moment.elapsed is None:
+        arrival = int(arriving) if moment.arrival is None else moment.arrival
+        in_range("at.arrival", arrival)
+        return min(arrival, slots) / (slots + poisson)
+    in_range("at.elapsed", moment.elapsed, 0, 1)
+    if poisson:
+        return float(moment.elapsed)
+    return min(math.floor(moment.elapsed * slots + (1 if arriving else 0.5)), slots) / slots
 
 
 def _tables(periods: int, max_lead_time: int, regular: Ints, overtime: Ints, cost: Floats, values: Floats) -> Tables:
