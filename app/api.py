@@ -14,13 +14,14 @@ from app.jobs.routes import router as jobs
 from app.keys.gate import Gate
 from app.models.routes import router as models
 from app.orders.routes import router as orders
+from app.parts.routes import router as parts
 from app.quotes.routes import router as quotes
 from app.resources.routes import router as resources
 from app.seasons.routes import router as seasons
 from app.shared.services import Services
 
 # Matched in this order, so what is called most comes first.
-ROUTERS = (health.open_router, quotes, orders, resources, history, seasons, models, jobs, events, health.router)
+ROUTERS = (health.open_router, quotes, orders, parts, resources, history, seasons, models, jobs, events, health.router)
 
 
 def describe() -> FastAPI:

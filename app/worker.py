@@ -21,7 +21,7 @@ from app.shared.broker import PRESENCE_SECONDS, TASK, Broker, Queue, make_celery
 from app.shared.cache import connect
 from app.shared.services import Services
 from app.shared.settings import Settings
-from solvers import acceptance
+from solvers import acceptance, routing
 from solvers.common.watch import Watch
 
 HANDLERS: dict[str, Handler] = {
@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 def run(settings: Settings, queue: Queue) -> None:
     if queue == "policies":
         compile_acceptance()  # before the fork, so that every child has the machine code
+    else:
+        routing.warm_up()  # on a first start, this compiles side by side with the other worker
     celery = make_celery(settings.redis)
     services = cache(lambda: Services(settings))  # after it, so that no connection is shared
     broker = Broker(settings.redis, connect(settings.redis))

@@ -16,7 +16,7 @@ from app.book.enquiry import Enquiry
 from app.book.errors import Conflict
 from app.book.fixed.planner import FixedPlanner
 from app.book.holds import Reservation
-from app.book.lifecycle import Change, ChangeKind, require_price, require_status
+from app.book.lifecycle import Change, ChangeKind, operation_named, require_price, require_routing, require_status
 from app.book.moving.planner import MovingPlanner
 from app.book.moving.run_list import StoredPlan
 from app.book.order import LABELS, OPEN, At, Hold, Order, Terms
@@ -115,9 +115,15 @@ class OrderBook:
         passed = (order for order in self.changed.values() if any(each.period == period for each in order.allocations))
         return [*rows["order"][rows["period"] == period].tolist(), *(order.sequence for order in passed)]
 
-    def schedule(self, first: date | int | None = None, last: date | int | None = None) -> list[ScheduleRow]:
+    def schedule(
+        self, first: date | int | None = None, last: date | int | None = None, centre: str | None = None
+    ) -> list[ScheduleRow]:
         """The run list between two days or periods, both included."""
-        return between(self.shop, self.planner.schedule(), first, last)
+        if centre is not None:
+            self.shop.centre_number("work_centre", centre)
+        return between(
+            self.shop, [row for row in self.planner.schedule() if centre in (None, row.work_centre)], first, last
+        )
 
     def enquire(self, terms: Terms) -> Enquiry:
         return self.planner.enquire(self._draft("", "", terms))
@@ -204,6 +210,7 @@ class OrderBook:
         hold = holds.after_amendment(self.shop, standing, reservation, self._replayed, self.now)
         if standing.status != "booked" or standing.terms.price is not None:
             require_price(terms, hold, reservation)
+        require_routing(self.shop, terms)
         order = self._revised(standing, terms=terms)
         if moves_deadline or terms.due_date:
             draft = self._draft(order_id, "", terms, reservation.allow_late or not moves_deadline)
@@ -221,6 +228,7 @@ class OrderBook:
         if self.orders[order_id].status == "booked":
             return self.orders[order_id]
         standing, at = self._arrive_for(order_id, at)
+        require_routing(self.shop, standing.terms)
         order, is_held = (
             self._revised(standing, terms=replace(standing.terms, at=at), hold=None),
             standing.status == "held",
@@ -248,7 +256,15 @@ class OrderBook:
             "cancelled", self.planner.closed(self._revised(order, status="cancelled", reason=reason, hold=hold))
         )
 
-    def report(self, order_id: str, done: float | None, remaining: float | None, at: At) -> Order:
+    def report(
+        self,
+        order_id: str,
+        done: float | None,
+        remaining: float | None,
+        at: At,
+        operation: int | None = None,
+        line: int | None = None,
+    ) -> Order:
         """A report is a fact, and is never refused for lack of capacity. One with work remaining reopens the order."""
         if not isinstance(self.planner, MovingPlanner):
             advice = 'Set "replan": true on the resource, or PATCH the order with what is `done`.'
@@ -256,7 +272,8 @@ class OrderBook:
         self.move_to(at, survey=True)
         standing = self.orders[order_id]
         require_status(standing, ("booked", "completed") if remaining else ("booked",), "reported on")
-        order = self.planner.reported(standing, done, remaining)
+        require_routing(self.shop, standing.terms)
+        order = self.planner.reported(standing, operation_named(standing.terms, operation, line), done, remaining)
         return standing if order == standing else self._record("progressed", self._revised(order, status="booked"))
 
     def complete(self, order_id: str, at: At) -> Order:
@@ -321,6 +338,7 @@ class OrderBook:
     def _draft(self, order_id: str, request: str, terms: Terms, overdue_allowed: bool = False) -> Order:
         """A new order, not yet decided on."""
         shop, position = self.shop, self.position
+        require_routing(shop, terms)
         due_period = position.period + (shop.periods if terms.lead_time is None else terms.lead_time - 1)
         if terms.lead_time is None and terms.due_date:
             calendar = shop.dated("due_date", "lead_time")

@@ -2,7 +2,7 @@
 
 import zoneinfo
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Literal, TypeAlias
@@ -52,6 +52,14 @@ class Shift:
         """The share that has gone."""
         gone = sum(min(max(instant, opens), closes) - opens for opens, closes in self.spans)
         return gone / sum(closes - opens for opens, closes in self.spans)
+
+    def instant_at(self, share: float) -> float:
+        left = share * sum(closes - opens for opens, closes in self.spans)
+        for opens, closes in self.spans:
+            if left <= closes - opens:
+                return opens + left
+            left -= closes - opens
+        return self.closes
 
 
 @dataclass(frozen=True)
@@ -215,6 +223,19 @@ class Calendar:
     def _clock(self, day: date, minutes: int) -> float:
         # Sums on zoned datetimes run on the wall clock, which is what working hours mean across a clock change.
         return (datetime.combine(day, time(), self.zone) + timedelta(minutes=minutes)).timestamp()
+
+
+def all_hours(weeks: Sequence[Mapping[int, Spans]]) -> dict[int, Spans]:
+    """The hours at which any of them works. A night shift ends, at the latest, when the next day's hours begin."""
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for day, opens, closes in sorted((each, *span) for week in weeks for each in week for span in week[each]):
+        spans = merged.setdefault(day, [])
+        if spans and opens <= spans[-1][1]:
+            spans[-1] = spans[-1][0], max(spans[-1][1], closes)
+        else:
+            spans.append((opens, closes))
+    ends = {day: DAY_MINUTES + merged.get((day + 1) % 7, spans)[0][0] for day, spans in merged.items()}
+    return {day: tuple((a, min(b, ends[day])) for a, b in spans if a < ends[day]) for day, spans in merged.items()}
 
 
 def public_holidays(

@@ -59,6 +59,9 @@ class WorkCentre:
     """In millionths of a unit."""
     minimum_margin: float = 0
     """Per unit."""
+    name: str | None = None
+    """None for a shop's one bottleneck."""
+    machines: int = 1
     _steps: dict[tuple[int, Kind], list[int]] = field(default_factory=dict, init=False, compare=False, repr=False)
     _countdowns: dict[int, Countdown] = field(default_factory=dict, init=False, compare=False, repr=False)
 

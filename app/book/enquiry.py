@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from app.book.order import Order
 from app.book.plan import Plan
-from app.book.quote import Breakdown, Move, PricedPlan, PriceRange
+from app.book.quote import Breakdown, CentreCosts, Move, PricedPlan, PriceRange
 from app.book.shop import Shop
 from solvers.common.checks import require
 
@@ -23,6 +24,7 @@ class Cost(NamedTuple):
     opportunity: float
     growth: float = 1.0
     """What one unit of money that the order earns is worth at the horizon."""
+    centres: dict[str, CentreCosts] | None = None
 
 
 @dataclass
@@ -57,6 +59,10 @@ class Enquiry(ABC):
     past_reach: bool
     """Whether the order is due later than work can be planned."""
     exact: bool = False
+    limited_by: str | None = None
+    """The work centre at which the order is tightest, where `available` is counted."""
+    needed: int = 0
+    """The order's steps there."""
 
     def __init__(self, shop: Shop, order: Order) -> None:
         self.shop, self.order = shop, order
@@ -78,6 +84,13 @@ class Enquiry(ABC):
 
     @abstractmethod
     def threshold_by(self, due: int) -> float | None: ...
+
+    def thresholds_by(self, dues: Sequence[int]) -> list[float | None]:
+        return [self.threshold_by(due) for due in dues]
+
+    def bid_thresholds(self, dues: Sequence[int]) -> list[float | None]:
+        """None also for a date that is not worth trying."""
+        return self.thresholds_by(dues)
 
     @abstractmethod
     def date_of(self, due: int) -> tuple[int, date | None]:
@@ -105,6 +118,8 @@ class Enquiry(ABC):
         )
         if self.minimum_margin:
             parts["minimum_margin"] = max(cost.overtime + self.minimum_margin - costs / cost.growth, 0.0)
+        if cost.centres:
+            parts["work_centres"] = cost.centres
         return parts
 
     def threshold(self, cost: Cost) -> float:
@@ -119,7 +134,10 @@ class Enquiry(ABC):
             return None
         return (terms.price - terms.variable_cost) * cost.growth - cost.overtime - cost.opportunity
 
-    @property
+    @cached_property
     def minimum_margin(self) -> float:
         """For the whole order."""
-        return self.shop.centres[0].minimum_margin * self.order.terms.workload
+        centres, numbers, operations = self.shop.centres, self.shop.centre_numbers, self.order.terms.operations
+        return sum(
+            centres[numbers[each.work_centre]].minimum_margin * each.workload for each in operations if each.workload
+        )

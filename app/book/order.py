@@ -1,5 +1,6 @@
 """An order: what was asked for, where it stands, and the time that it has had."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, TypeAlias
@@ -9,6 +10,7 @@ from app.book.calendar import When
 Status: TypeAlias = Literal["booked", "held", "declined", "expired", "cancelled", "completed"]
 OPEN: tuple[Status, ...] = ("booked", "held")
 LABELS = ("customer", "description", "reference")
+MAX_OPERATIONS = 1000
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,24 @@ At: TypeAlias = When | Arrival | None
 @dataclass(frozen=True)
 class Operation:
     workload: float
-    """In units."""
+    """In units; 0 for a wait."""
+    work_centre: str | None = None
+    """None for a wait, and in a shop with one bottleneck."""
+    machines: int = 1
+    wait: int | None = None
+    """Working days without capacity."""
+    name: str | None = None
+    line: int = 1
+    setup: float | None = None
+    """With `per_piece`, for a part: its times when the order was made."""
+    per_piece: float | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    part: str | None = None
+    quantity: float | None = None
+    variable_cost: float = 0
 
 
 @dataclass(frozen=True)
@@ -43,10 +62,22 @@ class Terms:
     customer: str | None = None
     description: str | None = None
     reference: str | None = None
+    lines: tuple[Line, ...] = ()
+    """Empty for one bottleneck."""
+
+    @property
+    def is_routed(self) -> bool:
+        return bool(self.lines)
 
     @property
     def workload(self) -> float:
-        return self.operations[0].workload
+        return round(sum(each.workload for each in self.operations), 9) if self.lines else self.operations[0].workload
+
+    @property
+    def by_line(self) -> list[range]:
+        """The places of each line's operations."""
+        numbers = [each.line for each in self.operations]
+        return [range(bisect_left(numbers, line), bisect_right(numbers, line)) for line in range(1, numbers[-1] + 1)]
 
     @property
     def margin(self) -> float:
@@ -95,6 +126,12 @@ class Progress:
     """It was booked late, and gets only the time that the promises leave, until it is on time."""
     at_risk: bool = False
     """As last announced."""
+    begun_at: float | None = None
+    """With work centres, like the rest: the working time from which a first wait runs."""
+    ended: tuple[float | None, ...] = ()
+    """When each operation ended. For a wait, only if that was reported."""
+    reported: tuple[int, ...] = ()
+    """What is known, and not only assumed, to be done."""
 
 
 @dataclass(frozen=True)

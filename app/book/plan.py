@@ -3,7 +3,7 @@
 import datetime
 import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -22,11 +22,26 @@ class AllocationRow:
 
 
 @dataclass
+class PlannedOperation:
+    line: int
+    name: str | None
+    work_centre: str | None
+    """Null for a wait."""
+    workload: float
+    wait: int | None
+    allocation: list[AllocationRow]
+    finish_period: int | None
+    finish_date: date | None
+
+
+@dataclass
 class Plan:
     allocation: list[AllocationRow]
     finish_period: int | None
     """Null only in a moving plan, for an order at risk whose work cannot all be planned."""
     finish_date: date | None
+    operations: list[PlannedOperation] | None = field(default=None, kw_only=True)
+    """With work centres: one for each of the order's operations, waits included. `allocation` is their sum."""
 
 
 @dataclass
@@ -63,7 +78,12 @@ class OrderAtRisk:
     late_by: int | None = None
     """In a moving plan: periods, or on a dated calendar working days. Null if its work cannot all be planned."""
     short_by: float | None = None
-    """In a moving plan: the units of extra capacity, before its due date, that would save it."""
+    """In a moving plan: the units of extra capacity, before its due date, that would save it.
+
+    With work centres, the least that `limited_by` lacks. Null if no one centre's time is known to be too little.
+    """
+    limited_by: str | None = None
+    """The work centre at which it is tightest. Null if its routing alone takes too long."""
 
 
 @dataclass
@@ -73,6 +93,18 @@ class Load:
     """For a fixed plan on a calendar that is undated or over, the first: it is shown as at its start."""
     at_risk: list[OrderAtRisk]
     """Latest booked first. None is ever dropped: amend or cancel them, or add capacity."""
+
+
+@dataclass
+class CapacityWorth:
+    """For each period to come."""
+
+    regular: list[float]
+    overtime: list[float]
+    overtime_option: float
+    exact: bool = False
+    centres: dict[str, float] | None = None
+    """The mean worth of one more regular unit at each work centre, over the next working days."""
 
 
 @dataclass
@@ -89,6 +121,10 @@ class ScheduleRow:
     """Periods, or on a dated calendar working days, from the order's finish to its due date. Negative if late."""
     customer: str | None
     description: str | None
+    work_centre: str | None = None
+    operation: int | None = None
+    """With work centres: its number in the order, as a progress report names it."""
+    operation_name: str | None = None
 
 
 def allocation_rows(shop: Shop, allocations: Iterable[Allocation]) -> list[AllocationRow]:
@@ -107,9 +143,9 @@ def between(
     shop: Shop, rows: list[ScheduleRow], first: date | int | None, last: date | int | None
 ) -> list[ScheduleRow]:
     bounds: list[tuple[str, Any, Any]] = [("from", first, operator.ge), ("to", last, operator.le)]
-    for field, bound, keeps in bounds:
+    for name, bound, keeps in bounds:
         if isinstance(bound, date):
-            calendar = shop.dated(field, "a period number")
+            calendar = shop.dated(name, "a period number")
             bound = bound if shop.replan else calendar.number_on(bound)
         if bound is not None:
             rows = [row for row in rows if keeps(row.date if isinstance(bound, date) else row.period, bound)]

@@ -4,16 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from app.book.enquiry import Enquiry
 from app.book.order import At, Order
-from app.book.plan import Load, Plan, ScheduleRow
+from app.book.plan import CapacityWorth, Load, Plan, ScheduleRow
 from app.book.position import Position
 from app.book.quote import PolicyUsed
 from app.book.shop import Horizon, Shop
-from solvers import acceptance
+from solvers import acceptance, routing
 
+Stage: TypeAlias = acceptance.Stage | routing.Stage
 OrderChanges: TypeAlias = Sequence[tuple[Order | None, Order]]
 """Each order as it was, if it was in the book, and as it is."""
 
@@ -21,12 +22,12 @@ OrderChanges: TypeAlias = Sequence[tuple[Order | None, Order]]
 @dataclass(frozen=True)
 class Policy:
     used: PolicyUsed
-    find_stage: Callable[[int], acceptance.Stage | None]
-    """By period number."""
+    find_stage: Callable[[int], Any]
+    """By period number: a stage of the kind that the shop needs, or None."""
     refusal: Callable[[], Exception] = LookupError
     """What to raise where a price is needed, and there is no stage to give it."""
 
-    def stage(self, period: int) -> acceptance.Stage:
+    def stage(self, period: int) -> Any:
         stage = self.find_stage(period)
         if stage is None:
             raise self.refusal()
@@ -42,7 +43,10 @@ class Misfit:
 
     order: Order
     available: float
-    """Units."""
+    """Units, like `needed`."""
+    needed: float | None = None
+    """At `work_centre`, where a routed order is tightest."""
+    work_centre: str | None = None
 
 
 class Planner(ABC):
@@ -117,8 +121,20 @@ class Planner(ABC):
     def free(self) -> acceptance.Book:
         """The capacity that is left to sell, as the policy counts it."""
 
+    def expected_profit(self) -> float:
+        """From all orders still to come."""
+        return self.policy.stage(self.position.period).expected_profit(self.free(), self.position.moment)
+
+    def capacity_worth(self, centre: int | None = None) -> CapacityWorth:
+        values = self.policy.stage(self.position.period).capacity_values(self.free(), self.position.moment)
+        return CapacityWorth(**vars(values))
+
+    def prepare(self) -> None:  # noqa: B027 (most planners have nothing to prepare)
+        """Work out now what the next quote will need."""
+
     @abstractmethod
-    def load(self) -> Load: ...
+    def load(self, centre: int | None = None) -> Load:
+        """Of one work centre, or of all together."""
 
     @abstractmethod
     def schedule(self) -> list[ScheduleRow]:

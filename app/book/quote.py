@@ -20,6 +20,11 @@ class PolicyUsed:
     """True while a change is being solved. Whether an order fits is never stale."""
 
 
+class CentreCosts(TypedDict):
+    overtime_cost: float
+    opportunity_cost: float
+
+
 class Breakdown(TypedDict):
     """The parts of the threshold, which add up to it."""
 
@@ -31,6 +36,8 @@ class Breakdown(TypedDict):
     """Zero or negative: the price is earned before the horizon, at which the two costs above are counted."""
     minimum_margin: NotRequired[float]
     """What is added to reach the shop's minimum margin, if it has one."""
+    work_centres: NotRequired[dict[str, CentreCosts]]
+    """Where the overtime and the opportunity cost arise. Booked work that makes way may cause some at any centre."""
 
 
 @dataclass
@@ -78,7 +85,7 @@ class Quote:
     breakdown: Breakdown | None
     counter_offers: list[CounterOffer]
     available: float
-    """The largest workload that would fit by the due date."""
+    """The largest workload that would fit by the due date. With work centres, the most that the tightest could give."""
     lead_time: int
     """How many periods, from the current one, count for the due date."""
     recommended: RecommendedBid | None
@@ -88,6 +95,8 @@ class Quote:
     """The first 50 booked orders whose finish would shift, all still on time. Null if the key may not read orders."""
     move_count: int = 0
     """How many would shift in all."""
+    limited_by: str | None = None
+    """On `no_capacity`: the work centre that stops the order. Null if its routing alone takes too long."""
 
 
 @dataclass

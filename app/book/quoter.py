@@ -31,6 +31,7 @@ def quote(enquiry: Enquiry, policy: PolicyUsed) -> Quote:
         policy=as_used(policy, offer.exact if offer else True),
         moves=offer.moves if offer else [],
         move_count=offer.move_count if offer else 0,
+        limited_by=None if offer else enquiry.limited_by,
     )
     answer.explanation = wording.explain(answer, enquiry)
     return answer
@@ -38,8 +39,8 @@ def quote(enquiry: Enquiry, policy: PolicyUsed) -> Quote:
 
 def thresholds(enquiry: Enquiry, first_period: int, policy: PolicyUsed) -> Thresholds:
     rows = [
-        ThresholdRow(period - first_period + 1, period, enquiry.shop.finish_date(period), enquiry.threshold_by(due))
-        for period, due in enumerate(enquiry.period_ends(), first_period)
+        ThresholdRow(period - first_period + 1, period, enquiry.shop.finish_date(period), threshold)
+        for period, threshold in enumerate(enquiry.thresholds_by(enquiry.period_ends()), first_period)
     ]
     return Thresholds(rows, as_used(policy, enquiry.exact))
 
@@ -81,7 +82,7 @@ def _recommended(enquiry: Enquiry) -> RecommendedBid | None:
     if curve is None or enquiry.steps <= 0:
         return None
     dates = enquiry.period_ends()[: min(enquiry.reach, curve.max_lead_time or enquiry.reach)]
-    bid = bidding.recommend(curve, enquiry.shop.units(enquiry.steps), [enquiry.threshold_by(due) for due in dates])
+    bid = bidding.recommend(curve, enquiry.shop.units(enquiry.steps), enquiry.bid_thresholds(dates))
     if not bid:
         return None
     _, due_date = enquiry.date_of(dates[bid.lead_time - 1])

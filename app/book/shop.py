@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from app.book.calendar import Calendar, Period
 from app.book.capacity import KINDS, MILLIONTHS, WorkCentre
 from solvers.bidding import WinCurve
+from solvers.common.checks import nearest, require
 from solvers.common.errors import InvalidInput
 from solvers.common.kernels import Bools, Floats, Ints
 
@@ -52,12 +54,31 @@ class Shop:
     win_curve: WinCurve | None = None
     unit: str = "hour"
     currency: str | None = None
+    handover: int = 1
+    wait_weekdays: frozenset[int] = frozenset(range(7))
+    """Those that a wait counts. `calendar` has the hours at which any work centre works."""
     _horizons: dict[int, Horizon] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def step(self) -> int:
         """The smallest amount that is planned, in millionths."""
         return self.centres[0].step
+
+    @property
+    def is_routed(self) -> bool:
+        return self.centres[0].name is not None
+
+    @cached_property
+    def centre_numbers(self) -> dict[str | None, int]:
+        return {centre.name: number for number, centre in enumerate(self.centres)}
+
+    def centre_number(self, field: str, name: str) -> int:
+        require(self.is_routed, field, "needs a resource with work_centres, and this one has one bottleneck")
+        if name not in self.centre_numbers:
+            raise InvalidInput(
+                field, f"{name!r} is no work centre; {nearest(name, [str(each) for each in self.centre_numbers])}"
+            )
+        return self.centre_numbers[name]
 
     @property
     def numbering(self) -> tuple[str, date] | None:

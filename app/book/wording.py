@@ -26,15 +26,16 @@ def units(shop: Shop, amount: float) -> str:
     return f"{amount:,.12g} {shop.unit}{plural}"
 
 
+def money(shop: Shop, amount: float) -> str:
+    return f"{amount:,.2f} {shop.currency}" if shop.currency else f"{amount:,.2f}"
+
+
 def explain(quote: Quote, enquiry: Enquiry) -> str:
     shop, price = enquiry.shop, enquiry.order.terms.price
     if quote.threshold is None or quote.breakdown is None or quote.plan is None:
         return _no_capacity(quote, enquiry)
 
-    def money(amount: float) -> str:
-        return f"{amount:,.2f} {shop.currency}" if shop.currency else f"{amount:,.2f}"
-
-    parts: dict[str, float] = {name: round(amount, 2) for name, amount in quote.breakdown.items()}  # type: ignore[call-overload]
+    parts: dict[str, float] = {name: round(amount, 2) for name, amount in quote.breakdown.items() if name in _PARTS}  # type: ignore[call-overload]
     lowest = round_up(quote.threshold)
     # The cent of rounding goes to the largest part that is not the caller's own figure, so that the parts add up.
     largest = max(parts, key=lambda name: (name != "variable_cost" and parts[name] > 0, parts[name]))
@@ -42,7 +43,7 @@ def explain(quote: Quote, enquiry: Enquiry) -> str:
     made_of = ", ".join(f"{amount:,.2f} {_PARTS[name]}" for name, amount in parts.items() if abs(amount) >= 0.005)
     about = "about " if quote.policy.method == "approximate" else ""
     nothing = "it costs nothing" + " and crowds out nothing" * (quote.policy.method != "none")
-    threshold = f"the lowest price worth taking{{}} {about}{money(lowest)} ({made_of or nothing})"
+    threshold = f"the lowest price worth taking{{}} {about}{money(shop, lowest)} ({made_of or nothing})"
     done = f"by {quote.plan.finish_date}" if quote.plan.finish_date else f"in period {quote.plan.finish_period}"
     if shop.replan and enquiry.steps:
         # Only the due date is promised.
@@ -53,14 +54,37 @@ def explain(quote: Quote, enquiry: Enquiry) -> str:
     if price is None:
         text = f"The order {'is' if done == 'already' else 'can be'} done {done}, and {threshold.format(' is')}."
     elif quote.decision == "accept":
-        text = f"Accept: {money(price)} covers {threshold.format(',')}, and the work is done {done}."
+        text = f"Accept: {money(shop, price)} covers {threshold.format(',')}, and the work is done {done}."
     else:
-        text = f"Reject: {money(price)} is below {threshold.format(',')}."
+        text = f"Reject: {money(shop, price)} is below {threshold.format(',')}."
+    if centres := {name: sum(costs.values()) for name, costs in quote.breakdown.get("work_centres", {}).items()}:  # type: ignore[arg-type]
+        dearest = max(centres, key=centres.__getitem__)
+        if len(centres) > 1 and centres[dearest] >= 0.005:
+            text += f" Time is dearest at {dearest}: {money(shop, centres[dearest])}."
     if quote.move_count and quote.decision != "reject":
         text += f" {quote.move_count:,} booked order{'s' * (quote.move_count > 1)} would shift, and none would be late."
     if quote.policy.method == "none":
         text += " There is no forecast yet, so the profit that the order may crowd out is not counted."
     return text
+
+
+def stopped(shop: Shop, centre: str | None, needed: float, available: float, when: str) -> str:
+    """Why a routed order does not fit."""
+    if centre is None:
+        return f"the routing could not be finished {when} even in an empty shop"
+    if needed <= available:
+        return f"no plan was found that finishes the order {when} and keeps every promise; it is tightest at {centre}"
+    need = f"the order needs {units(shop, needed)} at {centre}"
+    return f"{need}, which has only {available:,.12g} free in time to finish it {when}"
+
+
+def best_centre(shop: Shop, ranked: list[tuple[str, float]]) -> str:
+    """From each work centre's worth of one more unit, best first."""
+    (name, worth), *others = ranked
+    if worth < 0.005:
+        return f"One more {shop.unit} would earn nothing at any work centre: there is room for all the work expected."
+    text = f"One more {shop.unit} pays most at {name}: about {money(shop, worth)}."
+    return text + "".join(f" Next is {other}, with {money(shop, less)}." for other, less in others[:1])
 
 
 def _due(enquiry: Enquiry) -> str:
@@ -76,6 +100,8 @@ def _no_capacity(quote: Quote, enquiry: Enquiry) -> str:
         why = f", where the planning horizon ends (a larger {setting} would plan further ahead)"
     elif quote.lead_time == 0 and not shop.replan:
         why = " (a period counts only if its working time ends by then)"
+    if shop.is_routed:
+        return f"Reject: {stopped(shop, quote.limited_by, shop.units(enquiry.needed), quote.available, when)}{why}."
     free = f"{units(shop, quote.available)} can be had {when}"
     if quote.available >= workload:
         return f"Reject: {free}, but no unbroken run holds {units(shop, workload)}{why}."

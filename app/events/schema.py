@@ -93,6 +93,20 @@ class ResourceEvent(Event):
 
 
 @dataclass(frozen=True)
+class PartRevision:
+    id: Annotated[str, Field(description="The part number.")]
+    revision: int
+
+
+@dataclass(frozen=True)
+class PartEvent(Event):
+    """A part's routing was stored or deleted."""
+
+    type: Literal["part.stored", "part.deleted"]
+    data: PartRevision
+
+
+@dataclass(frozen=True)
 class SeasonEvent(Event):
     """A season was stored, or its forecast revised."""
 
@@ -188,6 +202,7 @@ AnyEvent: TypeAlias = Annotated[
     OrderEvent
     | AmendmentDeclinedEvent
     | ResourceEvent
+    | PartEvent
     | SeasonEvent
     | DeletionEvent
     | PolicyEvent

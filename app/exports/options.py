@@ -10,8 +10,8 @@ from pydantic import Field, ValidationError, field_validator
 
 from app.exports.export import Outcome
 from app.exports.table import shown
-from app.shared.schema import Schema, nearest
-from solvers.common.checks import require, within_limit
+from app.shared.schema import Schema
+from solvers.common.checks import nearest, require, within_limit
 from solvers.common.errors import InvalidInput
 
 FIELDS = (

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from app.book.book import OrderBook
 from app.book.quote import Quote
 from app.orders.schema import Amendment, OrderRequest
+from app.parts import store as parts
 from app.resources.books.unit_of_work import unit_of_work
 from app.resources.books.views import OrderRecord, etag
 from app.shared import metrics
@@ -33,7 +34,8 @@ def place(call: Context, resource_id: str, order_id: str, request: OrderRequest)
         if known and known.request != fingerprint:
             advice = "use a new id" if known.status in ("cancelled", "completed") else "PATCH changes it"
             raise Problem(409, "id_taken", f"The order {order_id!r} exists with other terms; {advice}.")
-        order = known or work.book.place(order_id, request.terms(), request.reservation(), fingerprint)
+        named = parts.named(work.connection, resource_id, request.part_ids())
+        order = known or work.book.place(order_id, request.terms(named), request.reservation(), fingerprint)
         record = work.show(order_id)
     if not known:
         metrics.decisions.labels("order", order.status).inc()
@@ -44,7 +46,8 @@ def amend(call: Context, resource_id: str, order_id: str, change: Amendment) -> 
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
         require_match(call.if_match, etag(work.get(order_id)))
         work.asked = change.asked()
-        order, quote, taken = work.book.amend(order_id, change.changes(), change.reservation(), change.done)
+        changes = change.changes(work.get(order_id).terms, parts.named(work.connection, resource_id, change.part_ids()))
+        order, quote, taken = work.book.amend(order_id, changes, change.reservation(), change.done)
         record = work.show(order_id)
     verdict = "The new terms are taken." if taken else "The new terms are declined, and the order stands as it was."
     if quote and not (taken and quote.decision == "reject" and not change.force):

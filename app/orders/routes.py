@@ -17,9 +17,9 @@ from app.resources import store as resources
 from app.resources.books.cache import open_book
 from app.resources.books.terms import parse_time
 from app.resources.books.views import OrderRecord
-from app.resources.routes import RESOURCE, ResourceId
+from app.resources.routes import RESOURCE, Centre, ResourceId
 from app.shared import dates
-from app.shared.answers import Cursor, Limit, Page, etag, respond
+from app.shared.answers import Cursor, Limit, Page, Search, etag, respond
 from app.shared.dates import Day
 from app.shared.examples import example
 from app.shared.problems import not_found
@@ -68,9 +68,12 @@ def _attachment(resource_id: str, name: str) -> dict[str, str]:
 
 
 @router.get("/load", **operation("quote", Load))
-def get_load(call: Call, resource_id: ResourceId, at: AsOf = None) -> Response:
-    """Capacity and promises by period, and the orders at risk."""
-    return respond(_surveyed(call, resource_id, at).planner.load())
+def get_load(call: Call, resource_id: ResourceId, at: AsOf = None, work_centre: Centre = None) -> Response:
+    """Capacity and promises by period, and the orders at risk. Work centres are added up unless one is named."""
+    book = _surveyed(call, resource_id, at)
+    return respond(
+        book.planner.load(None if work_centre is None else book.shop.centre_number("work_centre", work_centre))
+    )
 
 
 @router.get("/schedule", **operation("book", Page[ScheduleRow], extra=_CSV))
@@ -81,12 +84,13 @@ def get_schedule(
     first: Annotated[str | None, Query(alias="from", max_length=10, description=_DAY_OR_PERIOD)] = None,
     last: Annotated[str | None, Query(alias="to", max_length=10, description=f"{_DAY_OR_PERIOD} Included.")] = None,
     at: AsOf = None,
+    work_centre: Centre = None,
 ) -> Response:
     """The run list: the booked work to come, in running order, all on one page. `Accept: text/csv` gives a file."""
     start, end = _day_or_period("from", first), _day_or_period("to", last)
     if start is not None and type(start) is type(end):
         require(start <= end, "to", f"must not lie before {start}, got {end}")
-    rows = _surveyed(call, resource_id, at).schedule(start, end)
+    rows = _surveyed(call, resource_id, at).schedule(start, end, work_centre)
     if _wants_csv(request):
         return Response(spreadsheet.run_list(rows), headers=_attachment(resource_id, "schedule"), media_type="text/csv")
     return respond(Page(rows, None))
@@ -108,19 +112,15 @@ def list_orders(
     period: Annotated[int | None, Query(ge=1, le=10**9, description="Orders with work in this period.")] = None,
     due_from: Day | None = None,
     due_to: Day | None = None,
-    search: Annotated[
-        str | None,
-        Query(
-            max_length=200,
-            pattern=r"^[^\x00-\x1f\x7f]*$",
-            description="Words that must all be in the id, customer, description or reference, in any letter case.",
-        ),
-    ] = None,
+    search: Search = None,
     newest_first: bool = False,
     after: Cursor = None,
     limit: Limit = 100,
 ) -> Response:
-    """Oldest first. With `Accept: text/csv`, all that match come in one file."""
+    """Oldest first. `search` looks in the id, customer, description, reference and parts.
+
+    With `Accept: text/csv`, all that match come in one file.
+    """
     upkeep.expire_holds(call.services, resource_id)
     chosen = Filter(None, status, period, due_from, due_to, search)
     found, _ = listing.read(call.services, resource_id, chosen, after, limit, newest_first)
@@ -188,7 +188,10 @@ async def report_progress(call: Call, resource_id: ResourceId, order_id: OrderId
     """Say how much of an order is done, or remains. A report is never refused for lack of capacity."""
     at = parse_time(report.at)
     return await _change(
-        call, resource_id, order_id, lambda book: book.report(order_id, report.done, report.remaining, at)
+        call,
+        resource_id,
+        order_id,
+        lambda book: book.report(order_id, report.done, report.remaining, at, report.operation, report.line),
     )
 
 

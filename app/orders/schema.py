@@ -5,12 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, WithJsonSchema, model_validator
 
-from app.book import holds
+from app.book import holds, order
 from app.book.holds import MAX_HOLD
-from app.quotes.schema import TERMS, At, Rfq, Terms
+from app.quotes.lines import Parts, for_quantity
+from app.quotes.schema import TERMS, WORK, At, Rfq, Terms
 from app.resources.books import terms
 from app.shared.dates import When
-from app.shared.schema import Flag, Name, NonNegative, Positive, Schema
+from app.shared.schema import Flag, Name, NonNegative, Ordinal, Schema
 from solvers.common.checks import require
 
 _DURATION = TypeAdapter(timedelta)
@@ -58,7 +59,7 @@ class OrderRequest(Reservation, Rfq):
 class Amendment(Reservation, Terms):
     """Only the fields that are given change. A new `lead_time` counts from the time of the amendment."""
 
-    workload: Positive | None = None  # type: ignore[assignment]
+    is_partial = True
     done: NonNegative | None = None
     """If work has slipped: the units really done in the periods already past, or in a moving plan in all."""
     at: At | None = None
@@ -68,6 +69,8 @@ class Amendment(Reservation, Terms):
     def _changes_something(self) -> Self:
         require(self.model_fields_set, "body", "is empty; give the terms to change")
         require(self.workload or "workload" not in self.model_fields_set, "workload", "must be above 0, got null")
+        for name in (*WORK, "quantity"):
+            require(getattr(self, name) or name not in self.model_fields_set, name, "must not be null")
         if self.moves_deadline:
             one = (self.lead_time is None) != (self.due_date is None)
             require(one, "lead_time", "give one of lead_time and due_date")
@@ -77,12 +80,13 @@ class Amendment(Reservation, Terms):
     def moves_deadline(self) -> bool:
         return bool(self.model_fields_set & {"lead_time", "due_date"})
 
-    def changes(self) -> dict[str, Any]:
-        return terms.parse_fields({name: getattr(self, name) for name in TERMS if name in self.model_fields_set})
+    def changes(self, standing: order.Terms, parts: Parts) -> dict[str, Any]:
+        changes = self._fields(self.model_fields_set.intersection(TERMS), parts)
+        return for_quantity(standing, self.quantity) | changes if self.quantity and not self.part else changes
 
     def asked(self) -> dict[str, Any]:
         """The new terms as they were written."""
-        given = self.model_dump(mode="json", include=self.model_fields_set.intersection(TERMS) - {"at"})
+        given = self.model_dump(mode="json", include=self.model_fields_set.intersection(Terms.model_fields) - {"at"})
         return ({"lead_time": None, "due_date": None} if self.moves_deadline else {}) | given
 
 
@@ -99,10 +103,14 @@ class Completion(Schema):
 
 
 class Report(Completion):
+    operation: Ordinal | None = None
+    """With work centres: which one, counting from 1. Those before it in its line are then complete."""
+    line: Ordinal | None = None
+    """If given, `operation` counts within this line, and otherwise through all of them."""
     done: NonNegative | None = None
     """In all, not since the last report, so that a retry is safe."""
     remaining: NonNegative | None = None
-    """It may exceed the estimate. The default is the work as last estimated, less `done`."""
+    """It may exceed the estimate. The default is the work as last estimated, less `done`. For a wait: days."""
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:

@@ -53,8 +53,19 @@ class CapacityValueRow:
 
 
 @dataclass
+class CentreValue:
+    work_centre: str
+    regular: float
+    """The mean worth of one more regular unit, over the next 20 working days."""
+
+
+@dataclass
 class CapacityValues:
     periods: list[CapacityValueRow]
+    """With work centres: at the one named, or else at whichever gains most in that period."""
     overtime_value: float
     """The worth of having overtime at all."""
     policy: PolicyUsed
+    work_centres: list[CentreValue] | None = None
+    """Best first."""
+    explanation: str | None = None

@@ -1,13 +1,16 @@
 """An RFQ as it is written in requests."""
 
-from typing import Annotated, Any, Self, TypeAlias
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from app.book import order
+from app.quotes.lines import MAX_LINES, Line, Operations, Parts, worked_out
 from app.resources.books import terms
+from app.resources.routings import require_work
 from app.shared.dates import When
-from app.shared.schema import Flag, NonNegative, Ordinal, Positive, Schema
+from app.shared.schema import Flag, Name, NonNegative, Ordinal, Positive, Schema
 from solvers.acceptance.problem import MAX_PERIODS
 from solvers.common.checks import require
 
@@ -37,8 +40,16 @@ Start: TypeAlias = Annotated[
 
 
 class Terms(Schema):
-    workload: Positive
-    """Units on the bottleneck."""
+    is_partial: ClassVar[bool] = False
+    workload: Positive | None = None
+    """Units on the bottleneck. With work centres, give `operations`, `part` or `lines` instead."""
+    operations: Operations | None = None
+    """They run in this order, and may return to a work centre."""
+    part: Name | None = None
+    """With `quantity`: a stored part, which gives the operations and the variable cost."""
+    quantity: Positive | None = None
+    lines: Annotated[list[Line], Field(min_length=1, max_length=MAX_LINES)] | None = None
+    """Several parts or lists of operations, which run side by side to one due date."""
     lead_time: Ordinal | None = None
     """Periods that the order may use, counting the current one. Give this or `due_date`."""
     due_date: When | None = None
@@ -46,7 +57,7 @@ class Terms(Schema):
     price: NonNegative | None = None
     """For the whole order. Leave it out to ask only for the lowest price."""
     variable_cost: NonNegative = 0
-    """For the whole order: material and all else that it alone causes, overtime apart."""
+    """For the whole order: material and all else that it alone causes, overtime apart. It replaces that of parts."""
     splittable: Flag = True
     """If false, the periods used are consecutive."""
     earliest_start: Start | None = None
@@ -58,11 +69,38 @@ class Terms(Schema):
     description: Paragraph | None = None
     reference: Label | None = None
 
-    def terms(self) -> order.Terms:
-        return terms.parse({name: getattr(self, name) for name in TERMS})
+    @model_validator(mode="after")
+    def _one_kind_of_work(self) -> Self:
+        given = [name for name in WORK if getattr(self, name) is not None]
+        require(given or self.is_partial, "workload", "is required; with work centres, give operations, part or lines")
+        require(len(given) < 2, given[-1] if given else "", f"give only one of {', '.join(WORK)}")
+        require(self.quantity or not self.part, "quantity", "is required with a part")
+        require(self.part or not (self.quantity and given), "quantity", "goes with a part")
+        require_work(self.operations)
+        return self
+
+    def part_ids(self) -> set[str]:
+        return {each.part for each in (self, *(self.lines or ())) if each.part}
+
+    def terms(self, parts: Parts) -> order.Terms:
+        return order.Terms(**self._fields(TERMS, parts))
+
+    def _fields(self, names: Iterable[str], parts: Parts) -> dict[str, Any]:
+        """Those named, and the work, as fields of the book's terms."""
+        fields = terms.parse_fields({name: getattr(self, name) for name in names})
+        if self.operations or self.part or self.lines:
+            lines = self.lines or [
+                Line.model_construct(part=self.part, quantity=self.quantity, operations=self.operations)
+            ]
+            work = worked_out(lines, parts, bool(self.lines))
+            if "variable_cost" in self.model_fields_set or not any(each.part or each.variable_cost for each in lines):
+                del work["variable_cost"]
+            fields |= work
+        return fields
 
 
-TERMS = tuple(Terms.model_fields)
+WORK = ("workload", "operations", "part", "lines")
+TERMS = tuple(name for name in Terms.model_fields if name not in (*WORK[1:], "quantity"))
 
 
 class Rfq(Terms):

@@ -10,9 +10,9 @@ from pydantic import AfterValidator, Discriminator, Field, PlainSerializer, Tag,
 from app.book import calendar as dated
 from app.book.calendar import DAY_MINUTES, Spans, public_holidays
 from app.shared.dates import Day
-from app.shared.schema import Flag, Name, Ordinal, Schema, nearest
+from app.shared.schema import Flag, Name, Ordinal, Schema
 from solvers.acceptance.problem import MAX_PERIODS
-from solvers.common.checks import require, within_limit
+from solvers.common.checks import nearest, require, within_limit
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)

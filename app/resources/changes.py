@@ -11,37 +11,55 @@ from app.jobs import store as jobs
 from app.jobs.store import Saved
 from app.resources import store, views
 from app.resources.books import orders
-from app.resources.books.cache import load_kernels
+from app.resources.books.cache import load_kernels, load_kernels_of
 from app.resources.books.unit_of_work import UnitOfWork
-from app.resources.schema import Resource
+from app.resources.schema import Resource, WorkCentre
 from app.resources.shops import can_share_policy, problem_of
 from app.resources.store import ResourceRecord, resources
 from app.shared.answers import require_match
 from app.shared.problems import Problem, not_found
 from app.shared.routing import Context
-from solvers.common.checks import within_limit
+from solvers.common.checks import require, within_limit
 
 MAX_RESOURCES = 10_000
 
 
 def replace(call: Context, resource_id: str, resource: Resource) -> Saved:
+    load_kernels(resource.work_centres is not None)
     return _save(call, resource_id, lambda _: resource)
 
 
 def amend(call: Context, resource_id: str, **parts: Any) -> Saved:
     """Replace some parts, such as `forecast`, and keep the rest."""
 
+    return _amend(call, resource_id, lambda _: parts)
+
+
+def put_centre(call: Context, resource_id: str, name: str, centre: WorkCentre | None) -> Saved:
+    """Replace or add one work centre, or with None remove it."""
+
+    def centres(before: Resource) -> dict[str, Any]:
+        known = dict(before.work_centres or {})
+        require(known, "work_centres", "this resource has one bottleneck; PUT its capacity, or the whole resource")
+        if centre is None and name not in known:
+            raise not_found("work centre", name)
+        return {"work_centres": {each: kept for each, kept in (known | {name: centre}).items() if kept}}
+
+    return _amend(call, resource_id, centres)
+
+
+def _amend(call: Context, resource_id: str, parts: Callable[[Resource], dict[str, Any]]) -> Saved:
     def amended(before: ResourceRecord | None) -> Resource:
         if before is None:
             raise not_found("resource", resource_id)
-        return Resource.model_validate(dict(before.definition) | parts)
+        return Resource.model_validate(dict(before.definition) | parts(before.definition))
 
     return _save(call, resource_id, amended)
 
 
 def _save(call: Context, resource_id: str, change: Callable[[ResourceRecord | None], Resource]) -> Saved:
     services, subject = call.services, store.subject_of(resource_id)
-    load_kernels()
+    load_kernels_of(services, resource_id)
     with services.database.write(subject) as connection:
         now, before = services.clock(), store.find(connection, resource_id)
         text = change(before).model_dump_json(exclude_none=True)
@@ -96,13 +114,21 @@ def _require_promises_kept(work: UnitOfWork, shop: Shop) -> None:
     if last and shop.numbering != work.book.shop.numbering:
         detail = "calendar.period and calendar.start cannot change once work is promised: it would move to other dates."
         raise Problem(409, "has_orders", f"{detail} Cancel the orders, or make a new resource.")
+    if shop.is_routed != work.book.shop.is_routed and (work.book.has_work_to_do() if shop.is_routed else last):
+        detail = "work_centres: the orders in the book are written for the other kind of shop."
+        raise Problem(409, "has_orders", f"{detail} Make a new resource{', or finish them first' * shop.is_routed}.")
+    for order in work.book.orders.values() if shop.is_routed else ():
+        gone = {each.work_centre for each in order.terms.operations if each.work_centre} - shop.centre_numbers.keys()
+        if gone and order.has_work_left:
+            detail = f"work_centres: the open order {order.id!r} has an operation at {min(gone)!r}."
+            raise Problem(409, "has_orders", f"{detail} Amend it first, or keep the work centre with no capacity.")
     if last > shop.horizon(work.book.now).last:
         raise Problem(409, "has_orders", f"calendar.periods: work is promised in period {last}, past the new horizon.")
 
 
 def delete(call: Context, resource_id: str, force: bool) -> None:
     services, subject = call.services, store.subject_of(resource_id)
-    load_kernels()
+    load_kernels_of(services, resource_id)
     with services.database.write(subject) as connection:
         now = services.clock()
         require_match(call.if_match, store.get(connection, resource_id).etag)

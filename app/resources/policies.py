@@ -17,7 +17,7 @@ from app.resources.store import PolicyRecord, ResourceRecord, cache_key, resourc
 from app.shared.access import SYSTEM
 from app.shared.cache import digest
 from app.shared.services import Services
-from solvers import acceptance
+from solvers import acceptance, routing
 
 
 def refresh(work: Work) -> dict[str, Any]:
@@ -35,14 +35,15 @@ def refresh(work: Work) -> dict[str, Any]:
         return views.view(connection, store.get(connection, solved_for.id), services.clock())
 
 
-def _solve(work: Work, shop: acceptance.Shop) -> dict[str, Any]:
+def _solve(work: Work, shop: acceptance.Shop | routing.Shop) -> dict[str, Any]:
     """Equal shops share one solve."""
-    cache, key, stages = work.services.cache, digest(acceptance.VERSION, shop), range(1, shop.periods + 1)
+    solver: Any = routing if isinstance(shop, routing.Shop) else acceptance
+    cache, key, stages = work.services.cache, digest(solver.VERSION, shop), range(1, shop.periods + 1)
     known = cache.read(cache_key(key, "summary"))
     if known and all(cache.read(cache_key(key, stage)) is not None for stage in stages):
         return json.loads(known)
     work.step, started = "solving", time.monotonic()
-    policy = acceptance.solve(shop, work.watch())
+    policy = solver.solve(shop, work.watch())
     seconds = round(time.monotonic() - started, 3)
     solution = {"key": key, "periods": shop.periods, "solve_seconds": seconds, "summary": asdict(policy.summary)}
     cache.write((cache_key(key, stage), policy.stage(stage).to_bytes()) for stage in stages)

@@ -9,16 +9,21 @@ from app.jobs.routes import ACCEPTED, answer_saved
 from app.jobs.store import SolveStatus
 from app.resources import changes, closures, store, views
 from app.resources.calendar import Calendar
-from app.resources.schema import Capacity, Forecast, Resource, WinCurve
+from app.resources.schema import Capacity, Forecast, Resource, WinCurve, WorkCentre
 from app.resources.store import resources
 from app.resources.views import StoredResource
 from app.shared.answers import Limit, Page, page, respond
 from app.shared.dates import Day
 from app.shared.examples import example
+from app.shared.problems import not_found
 from app.shared.routing import Call, make_router, operation
-from app.shared.schema import ID_PATTERN
+from app.shared.schema import ID_PATTERN, NAME_PATTERN
 
 ResourceId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo"])]
+RoutedId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo-routed"])]
+CentreId = Annotated[str, Path(max_length=100, pattern=NAME_PATTERN, examples=["press"])]
+Centre = Annotated[str | None, Query(max_length=100, pattern=NAME_PATTERN, description="Only this work centre.")]
+CENTRE = "/work-centres/{centre:path}"
 RESOURCE = "/v1/resources/{resource_id}"
 router = make_router("Resources")
 
@@ -99,6 +104,28 @@ async def put_forecast(call: Call, resource_id: ResourceId, forecast: Forecast) 
 async def put_capacity(call: Call, resource_id: ResourceId, capacity: Capacity) -> Response:
     """Replace the capacity. No order is dropped: those that no longer fit show as `at_risk` in the load."""
     return await answer_saved(call, await run_in_threadpool(changes.amend, call, resource_id, capacity=capacity))
+
+
+@router.put(RESOURCE + CENTRE, **_change({"machines": 2, "capacity": {"regular": 16}}))
+async def put_work_centre(call: Call, resource_id: RoutedId, centre: CentreId, work_centre: WorkCentre) -> Response:
+    """Replace or add one work centre, as for a breakdown. Orders that no longer fit show as `at_risk` in the load."""
+    return await answer_saved(call, await run_in_threadpool(changes.put_centre, call, resource_id, centre, work_centre))
+
+
+@router.get(RESOURCE + CENTRE, **operation("quote", WorkCentre))
+def get_work_centre(call: Call, resource_id: RoutedId, centre: CentreId) -> Response:
+    """Its ETag is the resource's."""
+    with call.services.database.read() as connection:
+        resource = store.get(connection, resource_id)
+    if (found := (resource.definition.work_centres or {}).get(centre)) is None:
+        raise not_found("work centre", centre)
+    return respond(found.model_dump(mode="json", exclude_none=True), headers={"ETag": resource.etag})
+
+
+@router.delete(RESOURCE + CENTRE, **_change(None))
+async def delete_work_centre(call: Call, resource_id: RoutedId, centre: CentreId) -> Response:
+    """Remove a work centre that no open order and no order type uses. The answer is the resource."""
+    return await answer_saved(call, await run_in_threadpool(changes.put_centre, call, resource_id, centre, None))
 
 
 @router.put(RESOURCE + "/win-curve", **_change(_WIN_CURVE))

@@ -1,21 +1,43 @@
 """A resource as it is written in requests."""
 
 import math
+from dataclasses import fields
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, PlainSerializer, Tag, field_validator, model_validator
 
-from app.resources.calendar import Calendar
+from app.resources.calendar import MAX_DATES, Calendar, WorkingHours
+from app.resources.routings import CentreName, ForecastOperation, Machines, require_work
 from app.shared.dates import Day
 from app.shared.distributions import Discrete, Uncertain
-from app.shared.schema import Flag, Name, NonNegative, Number, Ordinal, PerPeriod, Positive, Schema, Share, Storable
-from solvers import acceptance, bidding
-from solvers.acceptance.problem import MAX_ORDER_TYPES
+from app.shared.schema import (
+    Count,
+    Flag,
+    Name,
+    NonNegative,
+    Number,
+    Ordinal,
+    PerPeriod,
+    Positive,
+    Schema,
+    Share,
+    Storable,
+    built,
+)
+from solvers import acceptance, bidding, routing
+from solvers.acceptance.problem import MAX_ORDER_TYPES, MAX_PERIODS
 from solvers.common.checks import per_period, require
+from solvers.routing.problem import MAX_CENTRES, MAX_STEPS_IN_LINE
 
 MAX_CAPACITY = 1e9
 MAX_DATE_RANGES = 500
+MAX_HANDOVER = 60
+Mix: TypeAlias = Annotated[
+    Annotated[Share, Tag("<number>")] | Annotated[list[Share], Field(max_length=MAX_PERIODS), Tag("<list>")],
+    Discriminator(lambda value: "<list>" if isinstance(value, list) else "<number>"),
+    PlainSerializer(lambda value: value),
+]
 Factor = Annotated[float, Field(strict=True, ge=0, le=1000)]
 
 
@@ -53,6 +75,20 @@ class Capacity(Schema):
     exceptions: list[CapacityException] = Field(default=[], max_length=MAX_DATE_RANGES)
 
 
+class WorkCentre(Schema):
+    name: Name | None = None
+    capacity: Capacity
+    """The total of all its machines."""
+    machines: Machines = 1
+    """One operation uses one machine's share at a time, unless it gives its own `machines`."""
+    minimum_margin: NonNegative | None = None
+    """Per unit of work here. The default is the resource's."""
+    working_hours: WorkingHours | None = None
+    """As in the calendar, whose hours are the default."""
+    closed: list[Day] = Field(default=[], max_length=MAX_DATES)
+    """Beside the calendar's."""
+
+
 class Arrivals(Schema):
     builds = acceptance.Arrivals
     kind: Literal["fixed", "poisson"]
@@ -65,10 +101,12 @@ class Arrivals(Schema):
 
 
 class OrderType(Schema):
-    builds = acceptance.OrderType
     name: Name | None = None
-    probability: Share
-    workload: Uncertain
+    probability: Mix
+    """With work centres it may be a list by period, for a mix that changes."""
+    workload: Uncertain | None = None
+    operations: Annotated[list[ForecastOperation], Field(min_length=1, max_length=MAX_STEPS_IN_LINE)] | None = None
+    """With work centres, in place of `workload`. A `unit_margin` is paid on their total."""
     lead_time: Uncertain
     """Periods that the order may use, counting the one in which it arrives."""
     margin: Uncertain | None = None
@@ -85,6 +123,18 @@ class OrderType(Schema):
             value.probabilities = [probability / total for probability in value.probabilities]
         return value
 
+    @model_validator(mode="after")
+    def _one_kind_of_work(self) -> Self:
+        require((self.workload is None) != (self.operations is None), "workload", "give one of workload and operations")
+        require(self.operations or not isinstance(self.probability, list), "probability", "a list needs work centres")
+        require(self.splittable or not self.operations, "splittable", "an operation may always be interrupted")
+        require_work(self.operations)
+        return self
+
+    def build(self) -> acceptance.OrderType | routing.OrderType:
+        kind = routing.OrderType if self.operations else acceptance.OrderType
+        return kind(**{field.name: built(field.name, getattr(self, field.name)) for field in fields(kind)})
+
 
 class DemandSeason(DateRange):
     factor: Factor
@@ -93,7 +143,6 @@ class DemandSeason(DateRange):
 class Forecast(Schema):
     """The orders that would be won if they were accepted. All seasonal factors multiply the Poisson rate."""
 
-    builds = acceptance.Forecast
     service_fields = frozenset({"seasons", "month_factors", "weekday_factors"})
     arrivals: Arrivals
     order_types: list[OrderType] = Field(min_length=1, max_length=MAX_ORDER_TYPES)
@@ -102,6 +151,10 @@ class Forecast(Schema):
     """January to December."""
     weekday_factors: Annotated[list[Factor], Field(min_length=7, max_length=7)] | None = None
     """Monday to Sunday."""
+
+    def build(self) -> acceptance.Forecast | routing.Forecast:
+        kind = routing.Forecast if self.order_types[0].operations else acceptance.Forecast
+        return kind(built("arrivals", self.arrivals), built("order_types", self.order_types))
 
     @property
     def seasonal_fields(self) -> list[str]:
@@ -133,7 +186,15 @@ class Resource(Storable):
     interest_rate: Share = 0
     """Per period."""
     calendar: Calendar
-    capacity: Capacity
+    capacity: Capacity | None = None
+    """Of one bottleneck. Give this or `work_centres`."""
+    work_centres: Annotated[dict[CentreName, WorkCentre], Field(min_length=1, max_length=MAX_CENTRES)] | None = None
+    """By the names that operations use. They always have a moving plan."""
+    handover: Annotated[Count, Field(le=MAX_HANDOVER)] | None = None
+    """With work centres: the working days, or periods, from one operation's last to the next one's first.
+
+    The default is 1. With 0 they may share one.
+    """
     forecast: Forecast | None = None
     win_curve: WinCurve | None = None
     max_lead_time: Ordinal | None = None
@@ -146,16 +207,40 @@ class Resource(Storable):
     minimum_margin: NonNegative = 0
     """Per unit: the threshold is at least the variable cost, plus overtime, plus this."""
 
+    @property
+    def capacities(self) -> dict[str, Capacity]:
+        """By their fields."""
+        centres = {f"work_centres.{name}.capacity": each.capacity for name, each in (self.work_centres or {}).items()}
+        return {"capacity": self.capacity} if self.capacity else centres
+
+    @model_validator(mode="after")
+    def _one_kind_of_shop(self) -> Self:
+        routed = self.work_centres is not None
+        require(routed != (self.capacity is not None), "capacity", "give one of capacity and work_centres")
+        for index, kind in enumerate(self.forecast.order_types if self.forecast else ()):
+            field, other = ("operations", "work centres") if routed else ("workload", "one bottleneck")
+            require(getattr(kind, field), f"forecast.order_types.{index}.{field}", f"is required for {other}")
+        require(routed or self.handover is None, "handover", "needs work_centres")
+        if routed:
+            require(self.replan or "replan" not in self.model_fields_set, "replan", "work centres need a moving plan")
+            self.replan, self.handover = True, 1 if self.handover is None else self.handover
+        return self
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         require(Decimal(str(self.step)) * 10**6 % 1 == 0, "step", f"must have at most 6 decimals, got {self.step}")
         require(self.replan or self.progress == "assumed", "progress", 'reported needs a moving plan: "replan": true')
         require(not self.replan or self.method != "exact", "method", "a moving plan needs auto or approximate")
-        lists = {f"capacity.{name}": getattr(self.capacity, name) for name in ("regular", "overtime", "overtime_cost")}
-        dated = ["capacity.exceptions"] if self.capacity.exceptions else []
+        amounts = "regular", "overtime", "overtime_cost"
+        lists = {f"{field}.{name}": getattr(each, name) for field, each in self.capacities.items() for name in amounts}
+        dated = [f"{field}.exceptions" for field, each in self.capacities.items() if each.exceptions]
+        for centre, each in (self.work_centres or {}).items():
+            dated += [f"work_centres.{centre}.{name}" for name in ("working_hours", "closed") if getattr(each, name)]
         if self.forecast:
             arrivals = self.forecast.arrivals
             lists |= {f"forecast.arrivals.{name}": getattr(arrivals, name) for name in ("per_period", "probability")}
+            mixes = ((index, kind.probability) for index, kind in enumerate(self.forecast.order_types))
+            lists |= {f"forecast.order_types.{index}.probability": mix for index, mix in mixes if isinstance(mix, list)}
             for name in self.forecast.seasonal_fields:
                 require(arrivals.kind == "poisson", f"forecast.{name}", "needs poisson arrivals")
                 dated.append(f"forecast.{name}")

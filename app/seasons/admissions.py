@@ -13,10 +13,9 @@ from app.shared.answers import require_match
 from app.shared.cache import digest
 from app.shared.problems import Problem, unavailable
 from app.shared.routing import Context
-from app.shared.schema import nearest
 from app.shared.services import Services
 from solvers.admission import TIE, SeasonValues
-from solvers.common.checks import require
+from solvers.common.checks import nearest, require
 
 
 def admit(call: Context, season_id: str, request: AdmissionRequest, idempotency_key: str | None) -> Admission:

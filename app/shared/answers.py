@@ -16,6 +16,10 @@ from app.shared.problems import Problem
 Item = TypeVar("Item")
 Limit = Annotated[int, Query(ge=1, le=1000, description="Items per page.")]
 Cursor = Annotated[int | None, Query(ge=0, le=2**62, description="The `next` of the page before.")]
+Search = Annotated[
+    str | None,
+    Query(max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$", description="Words that must all occur, in any letter case."),
+]
 
 
 @dataclass(frozen=True)

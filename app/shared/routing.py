@@ -11,8 +11,8 @@ from fastapi.routing import APIRoute
 
 from app.shared import bodies
 from app.shared.access import Caller, Scope
-from app.shared.schema import nearest
 from app.shared.services import Services
+from solvers.common.checks import nearest
 from solvers.common.errors import InvalidInput
 
 

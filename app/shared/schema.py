@@ -1,6 +1,5 @@
 """The base of every request body, and the field types that they share."""
 
-import difflib
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, TypeAlias
 
@@ -16,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from solvers.common.checks import nearest
 from solvers.common.errors import InvalidInput
 
 LARGEST = 1e12
@@ -105,8 +105,3 @@ def built(field: str, value: Any) -> Any:
 def printable(text: object) -> str:
     """JSON can carry half of a surrogate pair, which cannot be written out again."""
     return str(text)[:100].encode(errors="replace").decode()
-
-
-def nearest(name: str, known: list[str]) -> str:
-    close = difflib.get_close_matches(name[:100], known, n=1, cutoff=0.5)
-    return f"did you mean {close[0]!r}?" if close else f"the known ones are {', '.join(known)}"

@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+from anyio import CapacityLimiter
+
 from app.shared import cache
 from app.shared.broker import Broker
 from app.shared.database import Database
@@ -18,3 +20,5 @@ class Services:
         self.memory = cache.Memory(settings.memory_cache_mb << 20)
         self.cache = cache.Cache(client, self.memory)
         self.broker = Broker(settings.redis, client)
+        self.searches = CapacityLimiter(4)
+        """Threads for quotes that search, so that a flood of them leaves the others free."""

@@ -1,5 +1,6 @@
 """Input checks whose errors name the field, the value and what would be right."""
 
+import difflib
 import math
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
@@ -35,6 +36,11 @@ def whole_number(field: str, value: float, low: float = 0, high: float = math.in
 
 def one_of(field: str, value: str, known: Sequence[str]) -> None:
     require(value in known, field, f"must be one of {', '.join(known)}, got {value!r}")
+
+
+def nearest(name: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(name[:100], known, n=1, cutoff=0.5)
+    return f"did you mean {close[0]!r}?" if close else f"the known ones are {', '.join(known)}"
 
 
 def within_limit(field: str, size: float, limit: float, what: str, advice: str = "") -> None:

@@ -153,7 +153,7 @@ class FixedPlanner(Planner):
     def free(self) -> acceptance.Book:
         return self._ledger.free(self.position)
 
-    def load(self) -> Load:
+    def load(self, centre: int | None = None) -> Load:
         shop, position, capacity, free = self.shop, self.position, self.horizon.centres[0], self.free()
         start, rows = position.period - self.horizon.first, []
         overload = np.maximum(self._ledger.booked - (capacity.regular + capacity.overtime) * shop.step, 0)

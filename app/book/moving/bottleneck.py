@@ -1,44 +1,31 @@
 """The open work of one bottleneck at one time, in the sequencer's terms."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from app.book.enquiry import Cost, Enquiry, Offer
-from app.book.moving.open_work import OpenWork
+from app.book.enquiry import Cost, Offer
 from app.book.moving.run_list import RunList
-from app.book.moving.slots import Slots
+from app.book.moving.scheduling import MovingEnquiry, Scheduling
 from app.book.order import Allocation, Order
 from app.book.plan import Plan, allocation_rows
-from app.book.position import Position
+from app.book.planner import Misfit
 from app.book.quote import MAX_MOVES, Move
-from app.book.shop import Shop
 from solvers import acceptance, sequencing
 from solvers.common.kernels import Floats, Ints
 
 MAX_STEPS = 2**60
 
 
-class Bottleneck:
-    """`previous` is the plan so far, and `reach` the number of periods in which work may be planned."""
+class Bottleneck(Scheduling):
+    stage: acceptance.Stage | None
 
-    def __init__(
-        self,
-        shop: Shop,
-        position: Position,
-        reach: int,
-        slots: Slots,
-        work: OpenWork,
-        previous: RunList,
-        stage: acceptance.Stage | None,
-    ) -> None:
-        self.shop, self.position, self.reach, self.slots, self.work = shop, position, reach, slots, work
-        self.limit = int(slots.period.searchsorted(position.period + reach)) - 1
-        """The last slot within reach."""
-        self.is_priced, table = stage is not None, work.table
+    def _hand_over(self) -> None:
+        shop, slots, table, previous = self.shop, self.slots, self.work.table, self.previous
+        if table["unbroken"].any():
+            # Unbroken orders may fall back on the previous plan, in which one that was cut short must not seem on time.
+            previous = previous.of_whole_orders(table)
         last = np.minimum(slots.last_by(table["planned_due"]), self.limit)
         # Overdue orders go by their due dates; others that are due in one slot, by their turn.
         ranked = np.lexsort((table["order"], np.where(last < 0, table["planned_due"], np.inf), last))
@@ -47,8 +34,6 @@ class Bottleneck:
         ends = np.append(previous.rows["end"], -np.inf)
         self.planned = np.where(first_row < 0, -1, slots.end.searchsorted(ends[[first_row, last_row]]))
         """Each order's first and last slot in the plan so far."""
-        periods = int(slots.period[-1]) - position.period + 1 if len(slots) else 1
-        self.growth: Floats = stage.growth(periods) if stage else np.ones(periods)
         self._work = sequencing.Work(
             steps=-(-table["remaining"] // shop.step),
             first=slots.first_from(table["release"]),
@@ -59,17 +44,17 @@ class Bottleneck:
             held=table["held"] * table["order"],
             planned=self.planned,
         )
-        prices = tuple(stage.cell_prices(position.moment, periods)) if stage else None
-        self.sequencer = sequencing.Sequencer(slots.centres[0], self._work, prices)  # type: ignore[arg-type]
+        prices = tuple(self.stage.cell_prices(self.position.moment, len(self.growth))) if self.stage else None
+        self.sequencer = sequencing.Sequencer(slots.bottleneck, self._work, prices)  # type: ignore[arg-type]
 
     def plan(self) -> RunList:
         return RunList.of(self.sequencer.plan().rows, self.table["order"], self.slots, self.shop.step)
 
-    def without_holds(self, previous: RunList) -> RunList:
-        """What the shop does for as long as no hold is confirmed: the same overtime, and no waiting for them."""
+    def without_holds(self) -> RunList:
+        previous = self.previous
         rows, step, work = previous.rows, self.shop.step, self._work
         held = np.isin(rows["order"], self.table["order"][self.table["held"]])
-        steps = self.slots.centres[0].steps * [[1], [0]]
+        steps = self.slots.bottleneck.steps * [[1], [0]]
         spare = rows["overtime"] - held * previous.amounts
         np.add.at(steps[1], self.slots.end.searchsorted(rows["end"]), spare // step)
         _, last_row, amounts = previous.spans(self.table["order"])
@@ -77,7 +62,7 @@ class Bottleneck:
         turn = turn[(work.held[turn] == 0) & (last_row[turn] >= 0)]
         firm = replace(work, steps=amounts // step, last=self.planned[1])
         firm = sequencing.Work(*(column[..., turn] for column in vars(firm).values()))
-        run = sequencing.follow(self.slots.centres[0]._replace(steps=np.maximum(steps, 0)), firm)
+        run = sequencing.follow(self.slots.bottleneck._replace(steps=np.maximum(steps, 0)), firm)
         return RunList.of(run.rows, self.table["order"][turn], self.slots, step)
 
     def job(self, order: Order) -> sequencing.Job:
@@ -85,20 +70,19 @@ class Bottleneck:
         first, last = int(self.slots.first_from(release)), min(int(self.slots.last_by(due)), self.limit)
         return sequencing.Job(min(self.shop.steps(remaining), MAX_STEPS), first, last, *flags)
 
-    def admit(self, order: Order, allow_late: bool) -> float | None:
-        """Keep the order, and return the working time by which it is planned. None if it does not fit."""
+    def admit(self, order: Order, allow_late: bool) -> bool:
         last = self.sequencer.admit(self.job(order), allow_late)
-        return None if last is None else float(self.slots.end[last])
+        return last is not None and bool(self.slots.end[last] <= self.work.due(order))
 
-    def available(self, order: Order) -> int:
-        return self.sequencer.available(self.job(order))
+    def misfit(self, order: Order) -> Misfit:
+        return Misfit(order, self.shop.units(self.sequencer.available(self.job(order))))
 
     def enquire(self, order: Order) -> "BottleneckEnquiry":
         return BottleneckEnquiry(self, order)
 
     def unsold(self) -> Ints:
-        """By work centre, kind and slot."""
-        return self.sequencer.unsold()[None]
+        """By kind and slot."""
+        return self.sequencer.unsold()
 
     def moves(self, finish: Ints) -> tuple[list[Move], int]:
         """Of the firm orders, if each were to end in the slot given."""
@@ -132,18 +116,11 @@ class Bottleneck:
         return ~self.table["held"] & (self.planned[1] >= 0) & (self.planned[1] < len(self.slots))
 
 
-class BottleneckEnquiry(Enquiry):
-    """Its due dates are slots."""
-
+class BottleneckEnquiry(MovingEnquiry):
     def __init__(self, bottleneck: Bottleneck, order: Order) -> None:
-        super().__init__(bottleneck.shop, order)
-        self._bottleneck, self._job, first = bottleneck, bottleneck.job(order), bottleneck.position.period
-        self.steps, self.reach = self._job.steps, bottleneck.reach
-        self.lead_time = min(max(order.due_period - first + 1, 0), self.reach)
-        self.past_reach = order.due_period - first >= self.reach
-        self.due_period = first + self.lead_time - 1
-        self.due_date = self.shop.finish_date(self.due_period) if self.past_reach else order.due_on
-        self.available = bottleneck.sequencer.available(self._job)
+        self._bottleneck, self._job = bottleneck, bottleneck.job(order)
+        super().__init__(bottleneck, order, self._job.last)
+        self.steps, self.available = self._job.steps, bottleneck.sequencer.available(self._job)
 
     def offer(self) -> Offer | None:
         if not self.steps:
@@ -161,25 +138,11 @@ class BottleneckEnquiry(Enquiry):
         )
         return Offer(plan, cost, cost, False, *self._bottleneck.moves(run.finish))
 
-    def take(self) -> Order:
-        assert self.order.progress
-        return replace(self.order, progress=replace(self.order.progress, makes_way=False))
-
     def run_list(self) -> RunList | None:
-        """With the order in it."""
         if not self.steps or self._added is None:
             return None
         orders = np.append(self._bottleneck.table["order"], self.order.sequence)
         return RunList.of(self._added[1].rows, orders, self._bottleneck.slots, self.shop.step)
-
-    def later_dates(self) -> Sequence[int]:
-        ends = self._bottleneck.slots.end[self._job.last + 1 : self._bottleneck.limit + 1]
-        return (np.flatnonzero(ends % 1 == 0) + self._job.last + 1).tolist()
-
-    def period_ends(self) -> Sequence[int]:
-        first, slots = self._bottleneck.position.period, self._bottleneck.slots
-        periods = np.arange(first, self._bottleneck.work.horizon.last + 1)
-        return (slots.period.searchsorted(periods, "right") - 1).tolist()
 
     def threshold_by(self, due: int) -> float | None:
         if not self.steps:
@@ -188,16 +151,9 @@ class BottleneckEnquiry(Enquiry):
         costs = self._bottleneck.sequencer.cost(self._job._replace(last=last))
         return costs and self.threshold(self._cost(costs, last))
 
-    def date_of(self, due: int) -> tuple[int, date | None]:
-        if due < 0:
-            return 0, None
-        period, day = self._bottleneck.slots.finishes[due]
-        return period - self._bottleneck.position.period + 1, day
-
     @cached_property
     def _added(self) -> tuple[tuple[float, float], sequencing.Run] | None:
         return self._bottleneck.sequencer.add(self._job)
 
     def _cost(self, costs: tuple[float, float], last: int) -> Cost:
-        """Its price is counted as earned on the due date, since the work may move until then."""
-        return Cost(*costs, float(self._bottleneck.growth[self.date_of(last)[0] - 1]))
+        return Cost(*costs, self._growth(last))

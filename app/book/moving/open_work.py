@@ -3,15 +3,19 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from app.book.moving.run_list import Rows
+from app.book.moving.run_list import Rows, RunList
 from app.book.moving.slots import ROUNDING, time_after, time_at, working_days
 from app.book.order import Order
 from app.book.shop import Horizon, Shop
 from solvers.acceptance.problem import MAX_PERIODS
-from solvers.common.kernels import Floats
+from solvers.common.checks import within_limit
+from solvers.common.kernels import Floats, Ints
+
+MAX_OPEN_ORDERS = 50_000
 
 # Times are working time. `planned_due` is `due`, or infinite for an order that was booked late and makes way.
 ENTRY = np.dtype(
@@ -39,14 +43,31 @@ class OpenWork:
         self.ids = ids or {}
         """By sequence."""
 
-    def changed(self, removed: Sequence[Order] = (), added: Iterable[Order] = ()) -> "OpenWork":
+    def changed(self, removed: Sequence[Order] = (), added: Iterable[Order] = ()) -> Self:
         table, ids = self.table, dict(self.ids)
         if gone := [order.sequence for order in removed if ids.pop(order.sequence, None)]:
             table = table[table["order"] != gone[0] if len(gone) == 1 else ~np.isin(table["order"], gone)]
         if new := [order for order in added if order.has_work_left]:
             table = np.concatenate([table, np.array([self.entry(order) for order in new], ENTRY)], dtype=ENTRY)
             ids.update((order.sequence, order.id) for order in new)
-        return OpenWork(self._shop, self.horizon, table, ids)
+        return type(self)(self._shop, self.horizon, table, ids)
+
+    def require_room(self) -> None:
+        within_limit("id", len(self.table), MAX_OPEN_ORDERS, "open orders", "complete or cancel some first")
+
+    def demands(self, order: Order) -> Any:
+        """All about an order that its plan depends on."""
+        return self.entry(order)[:-1]
+
+    def asks_no_more(self, order: Order, standing: Order) -> bool:
+        (_, left, release, due, _, unbroken, *_), (_, had, began, was_due, _, was_unbroken, *_) = map(
+            self.entry, (order, standing)
+        )
+        return left <= had and release <= began and due >= was_due and unbroken <= was_unbroken
+
+    def finishes(self, run_list: RunList, orders: Ints) -> Floats:
+        """When each of these ends, as far as it has time."""
+        return np.append(run_list.rows["end"], -np.inf)[run_list.spans(orders)[1]]
 
     def entry(self, order: Order) -> tuple[int, int, float, float, float, bool, bool, bool, bool]:
         progress, due = order.progress, self.due(order)
@@ -54,7 +75,7 @@ class OpenWork:
         unbroken, started = not order.terms.splittable, any(progress.done)
         times = -math.inf if started else self._release(order), due, math.inf if progress.makes_way else due
         flags = unbroken, unbroken and started, order.status == "held", progress.at_risk
-        return order.sequence, sum(progress.remaining), *times, *flags
+        return order.sequence, min(sum(progress.remaining), 2**62), *times, *flags
 
     def due(self, order: Order) -> float:
         shop = self._shop
@@ -72,8 +93,11 @@ class OpenWork:
             return -math.inf
         if isinstance(start, int):
             return time_after(shop, min(start - 1, self.horizon.last))
-        time = time_at(shop, shop.dated("earliest_start", "a period number").instant(start))
-        days, day = working_days(shop, self.horizon.first, self.horizon.last), math.floor(time)
+        return self._within_day(time_at(shop, shop.dated("earliest_start", "a period number").instant(start)))
+
+    def _within_day(self, time: float) -> float:
+        """When work can start that may start at `time`."""
+        days, day = working_days(self._shop, self.horizon.first, self.horizon.last), math.floor(time)
         if time == day or day not in days.start:
             return time
         # Within a day, work starts with the next whole step.

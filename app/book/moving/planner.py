@@ -7,6 +7,7 @@ change plans the rest again.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,20 +15,22 @@ from app.book.capacity import millionths
 from app.book.enquiry import Enquiry
 from app.book.fixed.enquiry import plan_of
 from app.book.moving import progress, reports
-from app.book.moving.bottleneck import Bottleneck, BottleneckEnquiry
+from app.book.moving.bottleneck import Bottleneck
 from app.book.moving.open_work import OpenWork
+from app.book.moving.routed import Routed
+from app.book.moving.routed_work import RoutedWork
 from app.book.moving.run_list import RunList, StoredPlan
+from app.book.moving.scheduling import MovingEnquiry, Scheduling
 from app.book.moving.slots import Days, Slots, time_of, working_days
 from app.book.order import At, Order
-from app.book.plan import Load, Plan, ScheduleRow
+from app.book.plan import CapacityWorth, Load, Plan, ScheduleRow
 from app.book.planner import Misfit, OrderChanges, Planner, Policy
 from app.book.position import Clock, Position, locate_after, require_inside
 from app.book.shop import Horizon, Shop
 from solvers import acceptance
-from solvers.common.checks import within_limit
+from solvers.common.checks import require
 from solvers.common.kernels import Floats
 
-MAX_OPEN_ORDERS = 50_000
 PERIOD_END = acceptance.Moment(elapsed=1.0)
 
 
@@ -41,13 +44,14 @@ class MovingPlanner(Planner):
             self.clock.position if self.clock else Position(horizon.first, acceptance.Moment(arrival=0), None)
         )
         self._time = time_of(shop, self.position) if self.clock else -math.inf
-        self._work = OpenWork(shop, horizon).changed(added=orders.values())
+        self._work = (RoutedWork if shop.is_routed else OpenWork)(shop, horizon).changed(added=orders.values())
         self._run_list = stored.run_list if stored else RunList()
         self._outdated = False
         """Whether the run list must be planned again before it is shown."""
         self._settled = True
         """Whether it was planned at the present position."""
-        self._bottleneck: Bottleneck | None = None
+        self._known: list[tuple[Any, Scheduling]] = []
+        """The last few schedulings that were worked out, by what they rest on. Copies share the list."""
 
     @property
     def run_list(self) -> RunList:
@@ -85,9 +89,7 @@ class MovingPlanner(Planner):
             if overtaken and self.shop.progress == "assumed":
                 first = self.position.period
                 days = working_days(self.shop, first, max(int(run_list.rows["period"][-1]), first))
-                run_list = self._bottleneck_for(self._work, run_list.rows["end"], days, priced=False).without_holds(
-                    run_list
-                )
+                run_list = self._scheduling_for(self._work, run_list.rows["end"], days, priced=False).without_holds()
                 passed, rest = run_list.cut(self._days, self._time, time, self.shop.step)
             self._run_list, self._outdated = rest, bool(overtaken) or self.shop.progress == "reported"
             if len(rest.rows) and (early := passed["start"] >= rest.rows["end"][0]).any():
@@ -104,21 +106,21 @@ class MovingPlanner(Planner):
                 changed = progress.worked(orders, passed, time)
                 self._work = self._work.changed(changed, changed)
                 worked.update((order.id, order) for order in changed)
-        self.position, self._time, self._bottleneck, self._settled = position, time, None, False
+        self.position, self._time, self._settled = position, time, False
 
     def update(self, changes: OrderChanges, enquiry: Enquiry | None = None) -> None:
         work = self._work.changed([before for before, _ in changes if before], [after for _, after in changes])
         if len(work.table) > len(self._work.table):
-            within_limit("id", len(work.table), MAX_OPEN_ORDERS, "open orders", "complete or cancel some first")
+            work.require_room()
         is_same = all(before and self._plans_alike(before, after) for before, after in changes)
-        self._work, self._bottleneck = work, None
-        if isinstance(enquiry, BottleneckEnquiry) and (run_list := enquiry.run_list()):
+        self._work = work
+        if isinstance(enquiry, MovingEnquiry) and (run_list := enquiry.run_list()):
             self._replace_run_list(run_list)
         elif not is_same:
             self.plan_again()
 
     def plan_again(self) -> None:
-        self._outdated, self._bottleneck = True, None
+        self._outdated = True
 
     def restart(self, position: Position) -> None:
         """After a change to the shop, under which the run list no longer holds."""
@@ -129,7 +131,7 @@ class MovingPlanner(Planner):
         """End a change: plan from the present position, set the clock to it, and flag the orders at risk."""
         self._outdated |= not self._settled
         self.clock, table = Clock.at(self.position, now), self._work.table
-        flipped = table["order"][reports.late(self.shop, self.horizon, table, self.run_list) != table["at_risk"]]
+        flipped = table["order"][reports.late(self.shop, self._work, table, self.run_list) != table["at_risk"]]
         orders = [self.orders[self._work.ids[each]] for each in flipped.tolist()]
         return [progress.flagged(order) for order in orders]
 
@@ -137,50 +139,48 @@ class MovingPlanner(Planner):
         assert self.shop.calendar
         return self.shop.calendar.number_at(deadline - 1)
 
-    def enquire(self, order: Order) -> BottleneckEnquiry:
+    def enquire(self, order: Order) -> MovingEnquiry:
         if self.shop.has_forecast:
             self.policy.stage(self.position.period)
-        order = progress.begun(order)
+        order = progress.begun(order, self._time)
         return self._beside([order]).enquire(order)
 
     def amended(self, order: Order, standing: Order, done: float | None) -> Order:
+        require(done is None or not self.shop.is_routed, "done", "is reported for each operation: POST to .../progress")
         if done is not None and standing.status == "booked":
-            standing = progress.reported(standing, millionths(done), None, self._time)
-        return progress.amended(order, standing)
+            standing = self.reported(standing, 0, done, None)
+        return progress.amended(order, standing, self._time)
 
     def eases(self, order: Order, standing: Order) -> bool:
-        if standing.status != "booked" or standing.progress is None:
-            return False
-        (_, left, release, due, _, unbroken, *_), (_, had, began, was_due, _, was_unbroken, *_) = map(
-            self._work.entry, (order, standing)
+        return (
+            standing.status == "booked" and standing.progress is not None and self._work.asks_no_more(order, standing)
         )
-        return left <= had and release <= began and due >= was_due and unbroken <= was_unbroken
 
-    def reported(self, order: Order, done: float | None, remaining: float | None) -> Order:
+    def reported(self, order: Order, operation: int, done: float | None, remaining: float | None) -> Order:
         worked, left = (None if units is None else millionths(units) for units in (done, remaining))
-        return progress.reported(order, worked, left, self._time)
+        return progress.reported(self.shop, order, operation, worked, left, self._time)
 
     def confirmed(self, order: Order) -> Order | None:
         table = self._work.table[self._work.table["order"] == order.sequence]
-        return None if reports.late(self.shop, self.horizon, table, self.run_list).any() else order
+        return None if reports.late(self.shop, self._work, table, self.run_list).any() else order
 
     def closed(self, order: Order) -> Order:
-        return progress.closed(order, self._time)
+        return progress.closed(self.shop, order, self._time)
 
     def admit(self, orders: Sequence[Order], allow_late: bool) -> list[Order | Misfit]:
         """One that cannot be on time is planned by the first date that makes no other late."""
-        orders = [progress.begun(order) for order in orders]
-        bottleneck = self._beside(orders, shared=False)
+        orders = [progress.begun(order, self._time) for order in orders]
+        scheduling = self._beside(orders, shared=False)
         admitted: list[Order | Misfit] = []
         for order in orders:
             assert order.progress
-            planned_by = bottleneck.admit(order, allow_late)
-            if planned_by is None and not allow_late:
-                admitted.append(Misfit(order, self.shop.units(bottleneck.available(order))))
-            else:
+            if allow_late:
                 progress.require_plannable(order)
-                is_late = planned_by is None or planned_by > self._work.due(order)
-                admitted.append(replace(order, progress=replace(order.progress, makes_way=is_late)))
+            on_time = scheduling.admit(order, allow_late)
+            kept = replace(order, progress=replace(order.progress, makes_way=not on_time))
+            admitted.append(kept if on_time or allow_late else scheduling.misfit(order))
+        if orders and all(isinstance(each, Order) for each in admitted):
+            self._run_list, self._outdated = scheduling.admitted(), True
         return admitted
 
     def plan_of(self, order: Order) -> Plan:
@@ -194,17 +194,34 @@ class MovingPlanner(Planner):
 
     def free(self) -> acceptance.Book:
         bottleneck, capacity = self._present(), self.horizon.centres[0]
+        assert isinstance(bottleneck, Bottleneck)
         start = self.position.period - self.horizon.first
         steps = np.zeros((2, len(capacity.regular) - start), dtype=np.int64)
-        np.add.at(steps.T, bottleneck.slots.period - self.position.period, bottleneck.unsold()[0].T)
+        np.add.at(steps.T, bottleneck.slots.period - self.position.period, bottleneck.unsold().T)
         return acceptance.Book(steps[0], steps[1], capacity.overtime_cost[start:], capacity.closed[start:])
 
-    def load(self) -> Load:
+    def expected_profit(self) -> float:
+        stage, routed = self.policy.stage(self.position.period), self._present()
+        if not isinstance(routed, Routed):
+            return super().expected_profit()
+        return stage.expected_profit(float(routed.scheduler.cost().opportunity.sum()), self.position.moment)
+
+    def capacity_worth(self, centre: int | None = None) -> CapacityWorth:
+        self.policy.stage(self.position.period)
+        routed = self._present()
+        return routed.capacity_worth(centre) if isinstance(routed, Routed) else super().capacity_worth()
+
+    def prepare(self) -> None:
+        if self.shop.is_routed and isinstance(routed := self._present(), Routed):
+            routed.scheduler  # noqa: B018
+
+    def load(self, centre: int | None = None) -> Load:
         slots = Slots(self.shop, self._days, self._time, self.position.period, np.zeros(0))
-        rows = reports.load_rows(self.shop, self.horizon, self.orders, self._work, self.run_list, slots)
-        return Load(
-            rows, self.position.period, reports.at_risk(self.shop, self.horizon, self.orders, self._work, self.run_list)
-        )
+        rows = reports.load_rows(self.shop, self.orders, self._work, self.run_list, slots, centre)
+        at_risk = reports.at_risk(self.shop, self.orders, self._work, self.run_list)
+        if at_risk and self.shop.is_routed and isinstance(routed := self._present(), Routed):
+            at_risk = [routed.explained(each, self.orders[each.id]) for each in at_risk]
+        return Load(rows, self.position.period, at_risk)
 
     def schedule(self) -> list[ScheduleRow]:
         return reports.schedule(self.shop, self.orders, self._work, self.run_list)
@@ -216,34 +233,36 @@ class MovingPlanner(Planner):
     def _plans_alike(self, before: Order, after: Order) -> bool:
         if not (before.has_work_left and after.has_work_left):
             return before.has_work_left == after.has_work_left
-        return self._work.entry(before)[:-1] == self._work.entry(after)[:-1]
+        return self._work.demands(before) == self._work.demands(after)
 
     def _replace_run_list(self, run_list: RunList) -> None:
-        self._run_list, self._outdated, self._settled, self._bottleneck = run_list, False, True, None
+        self._run_list, self._outdated, self._settled = run_list, False, True
 
-    def _present(self) -> Bottleneck:
-        bottleneck = self._bottleneck or self._bottleneck_for(self._work)
-        # One without its prices must not be kept for quotes that come once the policy is there.
-        if not self.shop.has_forecast or bottleneck.is_priced:
-            self._bottleneck = bottleneck
-        return bottleneck
+    def _present(self) -> Scheduling:
+        basis = self._work, self._run_list, self._time, self.position.period, self.position.moment
+        scheduling = next((known for its_basis, known in tuple(self._known) if its_basis == basis), None)
+        if scheduling is None:
+            scheduling = self._scheduling_for(self._work)
+            # One without its prices must not be kept for quotes that come once the policy is there.
+            if scheduling.stage or not self.shop.has_forecast:
+                self._known[:] = [(basis, scheduling), *self._known[:1]]
+        return scheduling
 
-    def _beside(self, orders: Sequence[Order], shared: bool = True) -> Bottleneck:
+    def _beside(self, orders: Sequence[Order], shared: bool = True) -> Scheduling:
         """The book without these orders, in slots that are cut at their times too."""
         self.run_list  # noqa: B018 (moves are measured from the present plan)
-        cuts = [time for order in orders for time in self._work.entry(order)[2:4]]
+        cuts = [] if self.shop.is_routed else [time for order in orders for time in self._work.entry(order)[2:4]]
         if shared and all(order.sequence not in self._work.ids for order in orders):
-            bottleneck = self._present()
-            if all(map(bottleneck.slots.is_cut_at, cuts)):
-                return bottleneck
-        return self._bottleneck_for(self._work.changed(orders), cuts)
+            scheduling = self._present()
+            if all(map(scheduling.slots.is_cut_at, cuts)):
+                return scheduling
+        return self._scheduling_for(self._work.changed(orders), cuts)
 
-    def _bottleneck_for(
+    def _scheduling_for(
         self, work: OpenWork, cuts: Sequence[float] | Floats = (), days: Days | None = None, priced: bool = True
-    ) -> Bottleneck:
-        period = self.position.period
-        slots = Slots(self.shop, days or self._days, self._time, period, np.concatenate([work.cuts, cuts]))
+    ) -> Scheduling:
+        period, kind = self.position.period, Routed if self.shop.is_routed else Bottleneck
+        cuts = np.zeros(0) if self.shop.is_routed else np.concatenate([work.cuts, cuts])
+        slots = Slots(self.shop, days or self._days, self._time, period, cuts)
         stage = self.policy.find_stage(period) if priced and self.shop.has_forecast else None
-        # Unbroken orders may fall back on the previous plan, in which one that was cut short must not seem on time.
-        previous = self._run_list.of_whole_orders(work.table) if work.table["unbroken"].any() else self._run_list
-        return Bottleneck(self.shop, self.position, self.reach, slots, work, previous, stage)
+        return kind(self.shop, self.position, self.reach, slots, work, self._run_list, stage)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from app.book.capacity import KINDS
 from app.book.moving.slots import Days, Slots
 from app.book.position import Clock
 from solvers.common.kernels import Ints
@@ -81,6 +82,12 @@ class RunList:
                 continue
             here = (done["centre"] == centre) & (done["end"] == end)
             regular, overtime = left["regular"][here], left["overtime"][here]
+            if (machines := days.shop.centres[centre].machines) > 1:
+                had = (days.steps[centre, :, day] - before[centre]) * step
+                for kind, amounts, whole, passed in zip(KINDS, (regular, overtime), had, gone[centre], strict=True):
+                    done[kind][here] = _side_by_side(amounts // step, whole // step, passed // step, machines) * step
+                    left[kind][here] = amounts - done[kind][here]
+                continue
             worked = np.minimum(gone[centre], [regular.sum(), overtime.sum()])
             amounts = _first(regular + overtime, worked.sum())
             rest = regular + overtime - amounts
@@ -102,6 +109,14 @@ class StoredPlan:
 
     clock: Clock
     run_list: RunList
+
+
+def _side_by_side(amounts: Ints, whole: int, gone: int, machines: int) -> Ints:
+    """What is done of each after `gone` of a day's `whole` steps, such that the rest still fits its machines."""
+    used = np.minimum(-(-amounts * machines // max(whole, 1)), machines)
+    least = np.maximum(amounts - (whole - gone) * used // machines, 0)
+    most = np.clip(-(-gone * used // machines), least, amounts)
+    return least + _first(most - least, max(gone - int(least.sum()), 0))
 
 
 def _first(amounts: Ints, total: int) -> Ints:

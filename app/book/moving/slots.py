@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -71,11 +72,29 @@ class Days:
     """The steps of the day's whole period."""
     overtime_cost: Floats
     """Per step, by work centre and day."""
+    shop: Shop
 
     def gone(self, day: int | Ints, time: float | Floats, begun: bool) -> Ints:
         """The steps of a day that have ended by then, or with `begun` those that have begun."""
-        steps = np.clip(time - self.start[day], 0, 1) * self.steps[:, :, day]
-        return (np.ceil(steps - ROUNDING) if begun else np.floor(steps + ROUNDING)).astype(np.int64)
+        share, whole = np.clip(time - self.start[day], 0, 1), self.steps[:, :, day]
+        if not self.shop.is_routed:
+            return (np.ceil(share * whole - ROUNDING) if begun else np.floor(share * whole + ROUNDING)).astype(np.int64)
+        shares = np.tile(share, (len(whole), 1))
+        for index in np.flatnonzero(shares[0] % 1).tolist():
+            shares[:, index] = self._own_shares(int(np.atleast_1d(self.start[day])[index]), shares[0, index])
+        steps = shares.reshape(len(whole), 1, *whole.shape[2:]) * whole
+        if not begun:
+            return np.floor(steps + ROUNDING).astype(np.int64)
+        # A step begins on all of a work centre's machines at once.
+        machines = np.array([centre.machines for centre in self.shop.centres]).reshape(-1, *[1] * (whole.ndim - 1))
+        return np.minimum(np.ceil(steps / machines - ROUNDING).astype(np.int64) * machines, whole)
+
+    def _own_shares(self, day: int, share: float) -> list[float]:
+        """How much of each work centre's own shift has gone, when so much of the shop's has."""
+        assert self.shop.calendar
+        date = self.shop.calendar.start + day * DAY
+        instant = self.shop.calendar.shift(date).instant_at(share)
+        return [centre.calendar.shift(date).elapsed(instant) for centre in self.shop.centres if centre.calendar]
 
 
 @lru_cache(64)
@@ -86,10 +105,13 @@ def working_days(shop: Shop, first: int, last: int) -> Days:
     else:
         days = [(each - 1, each) for each in periods]
     start, period = np.array(days, dtype=np.int64).reshape(-1, 2).T
-    by_centre = [
-        [[steps for each in periods for steps in centre.steps(each, kind)] for kind in KINDS] for centre in shop.centres
-    ]
-    steps = np.array(by_centre, dtype=np.int64)
+    steps = np.zeros((len(shop.centres), 2, len(days)), dtype=np.int64)
+    for centre, table in zip(shop.centres, steps, strict=True):
+        own: Any = slice(None)
+        if calendar and centre.calendar and centre.calendar is not calendar:
+            shifts = (shift for each in periods for shift in centre.calendar.period(each).shifts)
+            own = start.searchsorted([(shift.day - calendar.start).days for shift in shifts])
+        table[:, own] = [[count for each in periods for count in centre.steps(each, kind)] for kind in KINDS]
     totals = np.concatenate([np.zeros((*steps.shape[:2], 1), dtype=np.int64), steps.cumsum(axis=2)], axis=2)
     opening, closing = (totals[:, :, np.searchsorted(period, period, side)] for side in ("left", "right"))
     cost = np.array([[centre.overtime_cost(each) for each in period.tolist()] for centre in shop.centres])
@@ -100,6 +122,7 @@ def working_days(shop: Shop, first: int, last: int) -> Days:
         totals[:, :, :-1] - opening,
         closing - opening,
         cost * shop.step / MILLIONTHS,
+        shop,
     )
 
 
@@ -115,23 +138,11 @@ class Slots:
         self.start = np.maximum(np.concatenate([[time], self.end])[:-1], days.start[day])
         self.period = days.period[day]
         gone = np.maximum(days.gone(day, self.start, False), days.gone(day, time, True))
-        steps = np.maximum(days.gone(day, self.end, False) - gone, 0)
-        self.centres = [
-            sequencing.Slots(
-                np.ascontiguousarray(each),
-                cost,
-                self.period - period,
-                np.ascontiguousarray(before),
-                np.ascontiguousarray(whole),
-            )
-            for each, cost, before, whole in zip(
-                steps,
-                np.ascontiguousarray(days.overtime_cost[:, day]),
-                days.before[:, :, day] + gone,
-                days.whole[:, :, day],
-                strict=True,
-            )
-        ]
+        self.steps = np.ascontiguousarray(np.maximum(days.gone(day, self.end, False) - gone, 0))
+        """By work centre, kind and slot."""
+        self.overtime_cost = np.ascontiguousarray(days.overtime_cost[:, day])
+        places = (np.ascontiguousarray(each) for each in (days.before[0][:, day] + gone[0], days.whole[0][:, day]))
+        self.bottleneck = sequencing.Slots(self.steps[0], self.overtime_cost[0], self.period - period, *places)
 
     def __len__(self) -> int:
         return len(self.end)

@@ -8,17 +8,18 @@ from functools import cache, partial
 from typing import TypeVar
 
 import sqlalchemy as sa
+from anyio import to_thread
 from starlette.concurrency import run_in_threadpool
 
 from app.book.book import OrderBook
-from app.book.planner import NO_POLICY, Policy
+from app.book.planner import NO_POLICY, Policy, Stage
 from app.book.quote import PolicyUsed
 from app.resources import store
 from app.resources.books import orders, plans
 from app.resources.store import ResourceRecord, resources
 from app.shared.problems import Problem, unavailable
 from app.shared.services import Services
-from solvers import acceptance, sequencing
+from solvers import acceptance, routing, sequencing
 
 Answer = TypeVar("Answer")
 
@@ -42,15 +43,26 @@ class _NotInMemory(Exception):
 
 
 @cache
-def load_kernels() -> None:
+def load_kernels(routed: bool = False) -> None:
     """This may compile, which must happen neither on the event loop nor under a lock."""
-    acceptance.warm_up_quotes()
-    sequencing.warm_up()
+    for warm_up in (routing.warm_up_quotes,) if routed else (acceptance.warm_up_quotes, sequencing.warm_up):
+        warm_up()
+
+
+def load_kernels_of(services: Services, resource_id: str) -> None:
+    known = services.memory.get(("book", resource_id))
+    if (resource := known and known.resource) is None:
+        with services.database.read() as connection:
+            resource = store.find(connection, resource_id)
+    if resource:
+        load_kernels(resource.shop.is_routed)
 
 
 async def with_book(services: Services, resource_id: str, read: Callable[[OrderBook], Answer]) -> Answer:
-    """For light work. If all that it needs is in memory and current, no thread is needed."""
+    """On one bottleneck, a quote is light work: if all that it needs is in memory and current, it needs no thread."""
     loaded = services.memory.get(("book", resource_id))
+    if loaded is not None and loaded.book.shop.is_routed:
+        return await to_thread.run_sync(lambda: read(open_book(services, resource_id)), limiter=services.searches)
     if loaded is not None:
         row = await services.database.peek("SELECT stamp FROM resources WHERE id = :id", id=resource_id)
         if row and loaded.is_current(row[0], services.clock()):
@@ -69,8 +81,8 @@ def load(connection: sa.Connection, services: Services, resource_id: str) -> Loa
     now, known = services.clock(), services.memory.get(("book", resource_id))
     if known and known.is_current(connection.scalar(_STAMP, {"id": resource_id}), now):
         return known
-    load_kernels()
     resource = store.get(connection, resource_id)
+    load_kernels(resource.shop.is_routed)
     first = resource.shop.first_period(now)
     if known and known.resource.etag == resource.etag and known.resource.book_version <= resource.book_version:
         changed = orders.written_after(connection, resource_id, known.resource.book_version)
@@ -85,7 +97,9 @@ def load(connection: sa.Connection, services: Services, resource_id: str) -> Loa
 
 def keep(services: Services, loaded: Loaded) -> Loaded:
     definition = loaded.resource.definition
-    size = ORDER_BYTES * loaded.book.size + PERIOD_BYTES * definition.calendar.periods
+    size = (ORDER_BYTES * loaded.book.size + PERIOD_BYTES * definition.calendar.periods) * min(
+        len(loaded.book.shop.centres), 5
+    )
     size += ORDER_TYPE_BYTES * len(definition.forecast.order_types) if definition.forecast else 0
     services.memory.put(("book", loaded.resource.id), loaded, size)
     return loaded
@@ -98,14 +112,16 @@ def policy_of(services: Services, resource: ResourceRecord, now: float) -> Polic
     return Policy(used, partial(_find_stage, services, resource), partial(_refusal, resource))
 
 
-def _find_stage(services: Services, resource: ResourceRecord, period: int) -> acceptance.Stage | None:
+def _find_stage(services: Services, resource: ResourceRecord, period: int) -> Stage | None:
     stage = None
     if resource.policy:
         key = resource.policy.stage_key(period)
         stage = services.cache.recall(key)
         if stage is None and _is_on_event_loop():
             raise _NotInMemory
-        stage = stage or services.cache.fetch(key, acceptance.Stage.from_bytes)
+        stage = stage or services.cache.fetch(
+            key, (routing if resource.shop.is_routed else acceptance).Stage.from_bytes
+        )
     if stage is None and resource.shop.has_forecast:
         services.cache.missed.add(resource.subject)
     return stage

@@ -151,12 +151,16 @@ def _row(order: Order) -> dict[str, Any]:
         "hold_seconds": hold and hold.seconds,
         "expires_at": hold and hold.expires_at,
         "lapses_at": hold and hold.lapses_at,
-        "search_text": "\n".join(filter(None, (order.id, *labels))).casefold(),
+        "search_text": "\n".join(
+            filter(None, (order.id, *labels, *(line.part for line in order.terms.lines)))
+        ).casefold(),
     }
 
 
 def _order(row: Any, time: list[Allocation]) -> Order:
-    progress = row.progress and row.progress | {name: tuple(row.progress[name]) for name in ("done", "remaining")}
+    progress = row.progress and row.progress | {
+        name: tuple(each) for name, each in row.progress.items() if isinstance(each, list)
+    }
     return Order(
         id=row.id,
         sequence=row.sequence,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from app.book.calendar import When
-from app.book.order import Arrival, At, Operation, Terms
+from app.book.order import Arrival, At, Line, Operation, Terms
 from app.shared import dates
 
 _TIMES = ("due_date", "earliest_start", "at")
@@ -20,18 +20,23 @@ def parse_time(value: Any) -> Any:
 def parse_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     """Some of an RFQ's fields, as those of `Terms`."""
     fields = {name: parse_time(value) if name in _TIMES else value for name, value in given.items()}
-    if "workload" in fields:
-        fields["operations"] = (Operation(fields.pop("workload")),)
+    if (workload := fields.pop("workload", None)) and not fields.get("lines"):
+        fields["operations"], fields["lines"] = (Operation(workload),), ()
     return fields
 
 
-def parse(given: Mapping[str, Any]) -> Terms:
-    return Terms(**parse_fields(given))
+def parse(stored: Mapping[str, Any]) -> Terms:
+    fields = parse_fields(stored)
+    if "lines" in stored:
+        fields["operations"] = tuple(Operation(**each) for each in stored["operations"])
+        fields["lines"] = tuple(Line(**each) for each in stored["lines"])
+    return Terms(**fields)
 
 
 def written(terms: Terms) -> dict[str, Any]:
     fields = {name: written_time(value) if name in _TIMES else value for name, value in vars(terms).items()}
-    del fields["operations"]
+    if not terms.is_routed:
+        del fields["operations"], fields["lines"]
     return {"workload": terms.workload, **fields}
 
 

@@ -97,7 +97,7 @@ class UnitOfWork:
 @contextmanager
 def unit_of_work(services: Services, resource_id: str, actor: str) -> Iterator[UnitOfWork]:
     """Whatever the book has recorded by the end is saved. If anything is raised, nothing is."""
-    cache.load_kernels()
+    cache.load_kernels_of(services, resource_id)
     with services.database.write(store.subject_of(resource_id)) as connection:
         work = UnitOfWork(services, connection, resource_id, actor)
         yield work
@@ -106,3 +106,4 @@ def unit_of_work(services: Services, resource_id: str, actor: str) -> Iterator[U
     if work.is_saved:
         work.book.reopen()
         cache.keep(services, cache.Loaded(work.resource, work.book))
+        work.book.planner.prepare()

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from app.book.book import OrderBook
 from app.book.capacity import MILLIONTHS
-from app.book.order import Order, Status
+from app.book.order import Line, Order, Status
 from app.book.plan import Plan
 from app.book.quote import Quote
 from app.resources.books.terms import written_time
@@ -13,11 +13,28 @@ from app.shared import answers
 from app.shared.answers import timestamp
 
 
+@dataclass
+class OperationRecord:
+    line: int
+    name: str | None
+    work_centre: str | None
+    """Null for a wait."""
+    workload: float
+    machines: int
+    wait: int | None
+    done: float | None
+    remaining: float | None
+
+
 @dataclass(kw_only=True)
 class OrderRecord:
     id: str
     status: Status
     workload: float
+    """With work centres, of all its operations."""
+    operations: list[OperationRecord] | None = None
+    """With work centres: those of all its lines, in the order in which progress reports number them."""
+    lines: list[Line] | None = None
     price: float | None
     variable_cost: float
     splittable: bool
@@ -56,6 +73,8 @@ def view(book: OrderBook, order: Order, quote: Quote | None) -> OrderRecord:
         id=order.id,
         status=order.status,
         workload=terms.workload,
+        operations=_operations(order) if terms.is_routed else None,
+        lines=list(terms.lines) or None,
         price=terms.price,
         variable_cost=terms.variable_cost,
         splittable=terms.splittable,
@@ -77,6 +96,18 @@ def view(book: OrderBook, order: Order, quote: Quote | None) -> OrderRecord:
         created_at=timestamp(order.created_at),
         updated_at=timestamp(order.updated_at),
     )
+
+
+def _operations(order: Order) -> list[OperationRecord]:
+    records, progress = [], order.progress
+    for index, each in enumerate(order.terms.operations):
+        state = (
+            (progress.done[index] / MILLIONTHS, progress.remaining[index] / MILLIONTHS) if progress else (None, None)
+        )
+        records.append(
+            OperationRecord(each.line, each.name, each.work_centre, each.workload, each.machines, each.wait, *state)
+        )
+    return records
 
 
 def etag(order: Order) -> str:
