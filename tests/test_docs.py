@@ -46,7 +46,7 @@ def pages_with(language):
 def demo_at(now, folder, redis_url):
     services, stopping = Services(Settings(folder, redis_url=redis_url), lambda: now), threading.Event()
     migrations.upgrade(services.database)
-    load_demo(services)
+    load_demo(services, "demo")
     run_next(services, "policies", HANDLERS)
     review_plans(services)
 

@@ -1,6 +1,6 @@
 """Reads the order files that users export: CSV, XLSX or JSON, however they were saved."""
 
-from app.exports.export import Export, ExportReading, ExportTotals, OrderRow, Outcome, SkippedRow
+from app.exports.export import Export, ExportReading, ExportTotals, OperationRow, OrderRow, Outcome, SkippedRow
 from app.exports.limits import MAX_BYTES
 from app.exports.options import FIELDS, ReadOptions
 from app.exports.reader import BACKLOG_FIELDS, HISTORY_FIELDS, read_orders
@@ -13,6 +13,7 @@ __all__ = [
     "Export",
     "ExportReading",
     "ExportTotals",
+    "OperationRow",
     "OrderRow",
     "Outcome",
     "ReadOptions",

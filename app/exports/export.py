@@ -11,6 +11,16 @@ REPEATED_HEADINGS = "repeats the headings"
 
 
 @dataclass(frozen=True, slots=True)
+class OperationRow:
+    work_centre: str | None
+    """Null for a wait."""
+    workload: float
+    wait: int | None = None
+    name: str | None = None
+    line: int = 1
+
+
+@dataclass(frozen=True, slots=True)
 class OrderRow:
     """One order or quote. A field that was required of the file is never None."""
 
@@ -27,6 +37,8 @@ class OrderRow:
     variable_cost: float | None = None
     outcome: Outcome | None = None
     segment: str | None = None
+    operations: tuple[OperationRow, ...] | None = None
+    """If the file names their work centres. `workload` is then their total."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -38,6 +38,8 @@ def read_fields(columns: dict[str, Column], options: ReadOptions) -> Fields:
         "variable_cost": amounts.parse_money,
         "segment": _name,
         "currency": lambda cell: None,
+        **dict.fromkeys(("work_centre", "operation", "line"), _name),
+        **dict.fromkeys(("sequence", "wait"), amounts.parse_workload),
     }
     parsed = {field: Parsed.of(column, parsers[field]) for field, column in columns.items() if field in parsers}
     values = {field: column.values for field, column in parsed.items()}
@@ -51,7 +53,7 @@ def read_fields(columns: dict[str, Column], options: ReadOptions) -> Fields:
     if zoned := next((day.column for day in days if dates.has_zone(day.column.cells[0])), None):
         warnings.append(f"Dates such as {zoned.cite(zoned.cells[0])} were taken as written, in their own time zone.")
 
-    numbers = [field for field in ("workload", *_MONEY) if field in parsed]
+    numbers = [field for field in ("workload", *_MONEY, "sequence", "wait") if field in parsed]
     decimal = settle(amounts.DECIMAL, [parsed[field] for field in numbers], options.decimal, warnings)
     for field in numbers:
         _refuse_out_of_range(values[field], 1 / LARGEST if field == "workload" else 0)

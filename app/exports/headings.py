@@ -55,6 +55,13 @@ RECOGNISED = {
     "outcome": ("won lost, win loss, won, result, quote status, Ergebnis", "status, order status"),
     "segment": ("customer segment, market segment, customer group, customer type, customer class, Kundengruppe",),
     "currency": ("currency code, curr, ccy, Währung, devise, moneda",),
+    "work_centre": (
+        "work center, workcenter, work ctr, workstation, Arbeitsplatz, poste de charge, centro de trabajo",
+    ),
+    "operation": ("operation name, Arbeitsgang, opération, operación",),
+    "sequence": ("seq, operation no, op no, step, Vorgang",),
+    "wait": ("wait days, waiting days, outside days",),
+    "line": ("line no, line number, Position, pos",),
 }
 _RANKS = {
     folded(heading): (field, rank)

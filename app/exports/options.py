@@ -25,6 +25,11 @@ FIELDS = (
     "outcome",
     "segment",
     "currency",
+    "work_centre",
+    "operation",
+    "sequence",
+    "wait",
+    "line",
 )
 MAX_OPTION_LENGTH = 20_000
 

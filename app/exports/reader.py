@@ -11,8 +11,9 @@ from app.exports.decoding import decode
 from app.exports.delimited import read_delimited
 from app.exports.export import TOTALS_ROW, Export, ExportReading, ExportTotals, OrderRow, SkippedRow
 from app.exports.fields import Fields, read_fields
+from app.exports.grouping import continue_orders, grouped
 from app.exports.headings import find_header, missing_fields
-from app.exports.options import ReadOptions
+from app.exports.options import FIELDS, ReadOptions
 from app.exports.records import is_json, read_records
 from app.exports.selection import Selection, is_total_label, mentions_total, select_rows
 from app.exports.table import Column, Table, Unreadable, listed, shown, text_of
@@ -23,7 +24,7 @@ from solvers.common.errors import InvalidInput
 HISTORY_FIELDS = ("order_date", "due_date", "workload", "price")
 BACKLOG_FIELDS = ("order_id", "due_date", "workload")
 
-_ROW_FIELDS = OrderRow.__match_args__[1:]
+_ROW_FIELDS = OrderRow.__match_args__[1:-1]
 _OTHER_FORMATS = {b"%PDF": "a PDF document", b"\x1f\x8b": "compressed with gzip", b"PAR1": "a Parquet file"}
 
 
@@ -36,7 +37,8 @@ def read_orders(data: bytes, options: ReadOptions | None = None, required: Seque
     header = find_header(table, options, required)
     selection = select_rows(table, header, options)
     _require_orders(selection.rows, selection.skipped)
-    columns = {field: selection.column(header, field) for field in header.fields}
+    wanted = FIELDS if "work_centre" in header.fields else FIELDS[: FIELDS.index("work_centre")]
+    columns = {field: selection.column(header, field) for field in header.fields if field in wanted}
     fields = read_fields(columns, options)
     rows, skipped = _orders(selection, columns, fields, required)
     _require_orders(rows, skipped)
@@ -93,11 +95,14 @@ def _table_of_orders(tables: list[Table], options: ReadOptions, required: Sequen
 def _orders(
     selection: Selection, columns: dict[str, Column], fields: Fields, required: Sequence[str]
 ) -> tuple[list[OrderRow], list[SkippedRow]]:
-    values: dict[str, list[Any]] = {field: [None] * len(selection.rows) for field in _ROW_FIELDS}
+    values: dict[str, list[Any]] = {field: [None] * len(selection.rows) for field in FIELDS}
     faults: dict[int, str] = {}
     for field, column in columns.items():
         meanings = fields.values[field]
         values[field] = [meanings[cell] for cell in column.cells]
+    if has_operations := "work_centre" in columns:
+        continue_orders(values)
+    for field, column in columns.items():
         for index, value in enumerate(values[field]):
             if index in faults:
                 continue
@@ -110,7 +115,7 @@ def _orders(
         times = {cell: value for cell, value in times.items() if not isinstance(value, Unreadable)}
         values["order_time"] = [times.get(cell) for cell in columns["order_date"].cells]
 
-    rows, skipped = [], list(selection.skipped)
+    rows, skipped, indexes, faulty = [], list(selection.skipped), [], set()
     for index, row in enumerate(map(OrderRow, selection.lines, *(values[field] for field in _ROW_FIELDS))):
         if index in faults:
             # A customer may be called Total, but its orders have dates.
@@ -122,8 +127,14 @@ def _orders(
             reason = f"is due on {row.due_date}, before it was ordered on {row.order_date}"
         else:
             rows.append(row)
+            indexes.append(index)
             continue
         skipped.append(SkippedRow(row.line, reason))
+        if reason != TOTALS_ROW:
+            faulty.add(row.order_id)
+    if has_operations:
+        rows, left_out = grouped(rows, indexes, values, faulty)
+        skipped += left_out
     return rows, sorted(skipped, key=lambda row: row.line)
 
 

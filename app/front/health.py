@@ -17,7 +17,7 @@ from app.shared.problems import Problem, unavailable
 from app.shared.routing import Call, make_router, operation
 from app.shared.services import Services
 
-DEMO = "demo"
+DEMO, ROUTED_DEMO = "demo", "demo-routed"
 
 router = make_router("Service")
 open_router = APIRouter(tags=["Service"])
@@ -47,12 +47,13 @@ def not_ready(services: Services, demo: bool) -> str | None:
         connection.execute(sa.select(resources.c.id).limit(1))
     if lacking := services.broker.lacking():
         return lacking
-    if demo:
+    for resource_id in (DEMO, ROUTED_DEMO) if demo else ():
         try:
-            book = open_book(services, DEMO)
+            book = open_book(services, resource_id)
             book.policy.stage(book.planner.horizon.first)
         except Problem as problem:
-            return "the demo shop is being solved" if problem.document.status == 503 else None
+            if problem.document.status == 503:
+                return "a demo shop is being solved"
     return None
 
 

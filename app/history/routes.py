@@ -7,7 +7,7 @@ from fastapi import Body, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.events import store as events
-from app.exports import ExportTotals, Outcome
+from app.exports import ExportTotals, OperationRow, Outcome
 from app.exports.upload import read_upload, upload_operation
 from app.history import store
 from app.history.capacity import CapacityRecommendation
@@ -47,6 +47,7 @@ class PastOrder:
     variable_cost: float | None
     outcome: Outcome | None
     segment: str | None
+    operations: list[OperationRow] | None
 
 
 @dataclass(frozen=True)

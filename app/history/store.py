@@ -9,13 +9,13 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.events.store import events
-from app.exports import ExportTotals, OrderRow, Outcome
+from app.exports import ExportTotals, OperationRow, OrderRow, Outcome
 from app.history.schema import Selection
 from app.history.timeline import Past
 from app.resources.books.orders import orders
 from app.resources.store import ResourceRecord, subject_of
 from app.shared.cache import digest
-from app.shared.database import Serial, metadata
+from app.shared.database import Json, Serial, metadata
 from app.shared.problems import Problem
 from solvers.common.checks import within_limit
 
@@ -36,6 +36,7 @@ history = sa.Table(
     sa.Column("variable_cost", sa.Double),
     sa.Column("outcome", sa.Text),
     sa.Column("segment", sa.Text),
+    sa.Column("operations", Json),
     sa.Index("history_by_serial", "resource_id", "serial"),
     sqlite_autoincrement=True,
 )
@@ -50,6 +51,16 @@ class Merge:
     new: list[dict[str, Any]]
     changed: list[dict[str, Any]]
     """Each with the serial of the row that it replaces, as `known`."""
+
+
+def order_of(row: Sequence[Any]) -> OrderRow:
+    """From the stored `FIELDS`."""
+    return OrderRow(0, *row[:-1], _operations(row[-1]))  # type: ignore[call-arg]
+
+
+def _operations(stored: list[dict[str, Any]] | None) -> tuple[OperationRow, ...] | None:
+    names = OperationRow.__match_args__
+    return tuple(OperationRow(*(each[name] for name in names)) for each in stored) if stored else None
 
 
 def identified(rows: Sequence[OrderRow]) -> dict[str, dict[str, Any]]:
@@ -72,7 +83,7 @@ def merge(connection: sa.Connection, resource_id: str, rows: dict[str, dict[str,
     unseen, changed, count = dict(rows), [], 0
     for identity, serial, *stored in connection.execute(query):
         count += 1
-        if (row := unseen.pop(identity, None)) and list(row.values()) != stored:
+        if (row := unseen.pop(identity, None)) and OrderRow(0, **row) != order_of(stored):
             changed.append(row | {"known": serial})
     within_limit("file", count + len(unseen), MAX_ORDERS, "orders in the history", "delete older ones first")
     return Merge([row | {"identity": name, "resource_id": resource_id} for name, row in unseen.items()], changed)
@@ -114,7 +125,7 @@ def totals(connection: sa.Connection, resource_id: str) -> ExportTotals:
 def read_past(connection: sa.Connection, resource: ResourceRecord, selection: Selection) -> Past:
     """Where an order is both imported and logged, the import counts: it comes from the system of record."""
     query = sa.select(*_COLUMNS).where(history.c.resource_id == resource.id).order_by(history.c.serial)
-    imported = [OrderRow(0, *row) for row in connection.execute(query)]
+    imported = [order_of(row) for row in connection.execute(query)]
     known = {row.order_id for row in imported}
     logged = [row for row in _logged(connection, resource) if row.order_id not in known]
     if not imported and not logged:
@@ -140,4 +151,14 @@ def _logged(connection: sa.Connection, resource: ResourceRecord) -> Iterator[Ord
             due = calendar.period(min(order.due_period, order.arrival_period + horizon)).finish_date
             due = min(due, date.fromisoformat(order.due_on)) if resource.shop.replan and order.due_on else due
             amounts = order.terms["workload"], order.terms["price"], order.terms.get("variable_cost", 0)
-            yield OrderRow(0, order.id, at.date(), at.time(), due, *amounts, outcome)
+            yield OrderRow(
+                0,
+                order.id,
+                at.date(),
+                at.time(),
+                due,
+                *amounts,
+                outcome,
+                None,
+                _operations(order.terms.get("operations")),
+            )

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from app.book.book import OrderBook
-from app.book.calendar import When
-from app.book.order import Operation, Terms
-from app.book.wording import units
+from app.book.wording import stopped, units
 from app.exports import BACKLOG_FIELDS, ExportReading, ExportTotals, OrderRow, SkippedRow, read_orders
 from app.exports.upload import Upload
+from app.orders.rows import centre_names, terms_of
 from app.resources.books import orders
 from app.resources.books.unit_of_work import UnitOfWork, unit_of_work
 from app.shared.cache import digest
@@ -17,8 +16,10 @@ from app.shared.problems import Fault, Problem
 from app.shared.routing import Context
 from app.shared.schema import NAME_PATTERN
 from solvers.common.checks import within_limit
+from solvers.common.errors import InvalidInput
 
-MAX_ORDERS = 20_000
+MAX_ORDERS, MAX_ROUTED_ORDERS = 20_000, 5_000
+_IN_PARTS = "import them in parts, earliest due first"
 # In a history, a finished order is one that was won. Here only an open one is wanted.
 _STATUSES = dict.fromkeys(("open", "offen", "ouvert", "abierto", "planned", "started", "late", "overdue"), "won")
 _STATUSES |= dict.fromkeys(
@@ -54,13 +55,15 @@ class BacklogImport:
 def import_backlog(call: Context, resource_id: str, upload: Upload) -> BacklogImport:
     options = upload.options.model_copy(update={"outcomes": _STATUSES | upload.options.outcomes})
     export, dry_run = read_orders(upload.data, options, BACKLOG_FIELDS), "dry_run" in upload.flags
-    within_limit("file", len(export.rows), MAX_ORDERS, "open orders", "import them in parts, earliest due first")
+    within_limit("file", len(export.rows), MAX_ORDERS, "open orders", _IN_PARTS)
     rows = sorted((row for row in export.rows if row.outcome in (None, "won")), key=lambda row: row.due_date)
     _require_sound(rows, export.skipped)
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
         work.book.shop.dated("file", "the orders one by one, with lead_time and force")
-        new = _unknown(work, rows)
-        late = _book(work.book.copy() if dry_run else work.book, new, "allow_late" in upload.flags)
+        new, centres = _unknown(work, rows), centre_names(work.resource.definition)
+        if centres:
+            within_limit("file", len(new), MAX_ROUTED_ORDERS, "new orders with routings", _IN_PARTS)
+        late = _book(work.book.copy() if dry_run else work.book, new, centres, "allow_late" in upload.flags)
     not_open = [
         SkippedRow(row.line, "is not an open order, by its status")
         for row in export.rows
@@ -94,7 +97,7 @@ def _require_sound(rows: list[OrderRow], skipped: list[SkippedRow]) -> None:
 
 
 def _fingerprint(row: OrderRow) -> str:
-    return digest("import", row.due_date, row.workload, row.price, row.variable_cost)
+    return digest("import", row.due_date, row.workload, row.price, row.variable_cost, *(row.operations or ()))
 
 
 def _unknown(work: UnitOfWork, rows: list[OrderRow]) -> dict[str, OrderRow]:
@@ -105,23 +108,21 @@ def _unknown(work: UnitOfWork, rows: list[OrderRow]) -> dict[str, OrderRow]:
     return {name: row for name, row in by_id.items() if name not in known}
 
 
-def _book(book: OrderBook, rows: dict[str, OrderRow], allow_late: bool) -> list[LateOrder]:
-    faults = []
-    for misfit in book.admit([(name, _fingerprint(row), _terms(row)) for name, row in rows.items()], allow_late):
+def _book(book: OrderBook, rows: dict[str, OrderRow], centres: dict[str, str], allow_late: bool) -> list[LateOrder]:
+    faults, new = [], []
+    for name, row in rows.items():
+        try:
+            new.append((name, _fingerprint(row), terms_of(row, centres)))
+        except InvalidInput as error:
+            faults.append(_fault(row, error.message))
+    _refuse(422, "invalid_input", "cannot be read as open orders", faults)
+    for misfit in book.admit(new, allow_late):
         row = rows[misfit.order.id]
         when = "in the whole horizon" if allow_late else f"by {row.due_date}"
-        faults.append(
-            _fault(row, f"needs {units(book.shop, row.workload)}, and only {misfit.available:g} are free {when}")
-        )
+        reason = f"needs {units(book.shop, row.workload)}, and only {misfit.available:g} are free {when}"
+        if misfit.needed is not None:
+            reason = f"does not fit: {stopped(book.shop, misfit.work_centre, misfit.needed, misfit.available, when)}"
+        faults.append(_fault(row, reason))
     _refuse(409, "no_capacity", "do not fit" + " (allow_late=true books them late)" * (not allow_late), faults)
     finishes = ((name, row.due_date, book.planner.plan_of(book.orders[name]).finish_date) for name, row in rows.items())
     return [LateOrder(name, due, finish) for name, due, finish in finishes if finish is None or finish > due]
-
-
-def _terms(row: OrderRow) -> Terms:
-    return Terms(
-        (Operation(row.workload),),
-        due_date=When.on(row.due_date),
-        price=row.price,
-        variable_cost=row.variable_cost or 0.0,
-    )

@@ -5,8 +5,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.resources import store as resources
 from app.resources.routings import Part
+from app.shared.answers import etag
 from app.shared.database import Json, metadata
+from app.shared.problems import not_found
 
 MAX_PARTS = 200_000
 
@@ -29,6 +32,18 @@ def of(resource_id: str) -> sa.Select[Any]:
 def find(connection: sa.Connection, resource_id: str, part_id: str) -> Any:
     """Its row, or None."""
     return connection.execute(of(resource_id).where(parts.c.id == part_id)).first()
+
+
+def get(connection: sa.Connection, resource_id: str, part_id: str) -> Any:
+    resources.get(connection, resource_id)
+    row = find(connection, resource_id, part_id)
+    if row is None:
+        raise not_found("part", part_id)
+    return row
+
+
+def tag(row: Any) -> str | None:
+    return etag(row.created_at, row.revision) if row else None
 
 
 def named(connection: sa.Connection, resource_id: str, ids: Collection[str]) -> dict[str, Part]:

@@ -1,37 +1,52 @@
-"""The synthetic machine shop that `--demo` starts with: its past quotes, and a book that is under way."""
+"""The two synthetic machine shops that `--demo` starts with: their past quotes, and books that are under way."""
 
 from datetime import timedelta
 
-from app.book.calendar import When
-from app.book.order import Operation, Terms
 from app.exports import ReadOptions
 from app.exports.upload import Upload
-from app.front.health import DEMO
+from app.front.health import DEMO, ROUTED_DEMO
 from app.history.importing import import_history
+from app.parts import changes as part_changes
+from app.quotes.schema import Rfq
 from app.resources import changes, store
 from app.resources.books.unit_of_work import unit_of_work
+from app.resources.routings import Part
 from app.resources.schema import Resource
 from app.shared.access import SYSTEM, Caller
 from app.shared.examples import FOLDER, example
 from app.shared.routing import Context
 from app.shared.services import Services
 
+# The examples of each one's resource, past quotes, open orders and parts.
+DEMOS = {
+    DEMO: ("machine-shop", "quote-log.csv", "open-orders", None),
+    ROUTED_DEMO: ("routed-shop", "routed-quote-log.csv", "routed-open-orders", "parts"),
+}
 
-def load_demo(services: Services) -> None:
+
+def load_demo(services: Services, resource_id: str) -> None:
     """Once: a demo that is there already stays as it is."""
     with services.database.read() as connection:
-        if store.find(connection, DEMO):
+        if store.find(connection, resource_id):
             return
-    call = Context(services, Caller(SYSTEM, "admin"))
-    changes.replace(call, DEMO, Resource.model_validate(example("machine-shop")))
-    import_history(call, DEMO, Upload((FOLDER / "quote-log.csv").read_bytes(), ReadOptions(), frozenset()))
-    with unit_of_work(services, DEMO, SYSTEM) as work:
-        calendar, orders = work.book.shop.calendar, []
-        assert calendar
-        for order in example("open-orders"):
-            due = calendar.day_at(work.book.now) + timedelta(order.pop("due_in_days"))
+    call, (resource, log, open_orders, routings) = Context(services, Caller(SYSTEM, "admin")), DEMOS[resource_id]
+    changes.replace(call, resource_id, Resource.model_validate(example(resource)))
+    import_history(call, resource_id, Upload((FOLDER / log).read_bytes(), ReadOptions(), frozenset()))
+    parts = {name: Part.model_validate(part) for name, part in (example(routings) if routings else {}).items()}
+    for name, part in parts.items():
+        part_changes.put(call, resource_id, name, part)
+    with unit_of_work(services, resource_id, SYSTEM) as work:
+        book, orders, begun = work.book, [], {}
+        calendar = book.shop.dated("calendar", "")
+        for order in example(open_orders):
+            due = calendar.day_at(book.now) + timedelta(order.pop("due_in_days"))
             while not calendar.is_worked(due):
                 due += timedelta(1)
-            name, operations = order.pop("id"), (Operation(order.pop("workload")),)
-            orders.append((name, "demo", Terms(operations, due_date=When.on(due), **order)))
-        work.book.admit(orders, allow_late=True)
+            name = order.pop("id")
+            begun[name] = order.pop("operations_done", 0)
+            part_name = {"description": parts[order["part"]].name} if parts else {}
+            orders.append((name, "demo", Rfq.model_validate(order | part_name | {"due_date": str(due)}).terms(parts)))
+        book.admit(orders, allow_late=True)
+        for name, operation in begun.items():
+            if operation:
+                book.report(name, None, 0, None, operation)

@@ -17,7 +17,7 @@ from app.keys.gate import is_loopback
 from app.resources.books.cache import load_kernels
 from app.runtime.caretaker import Caretaker
 from app.runtime.children import Supervisor
-from app.runtime.demo import load_demo
+from app.runtime.demo import DEMOS, load_demo
 from app.runtime.workers import companions
 from app.shared.services import Services
 from solvers.common.checks import require
@@ -30,8 +30,8 @@ def serve(services: Services, host: str, port: int, demo: bool, workers: bool) -
     advice = "thresholds are trade secrets, so make an API key first: orderworth keys create NAME --scope admin"
     require(is_loopback(host) or asyncio.run(keys.ever_made(services.database)), "", f"to listen on {host}, {advice}")
     with closing(_listen(host, port)) as listener, Supervisor(companions(services.settings, workers)):
-        if demo:
-            load_demo(services)
+        for resource_id in DEMOS if demo else ():
+            load_demo(services, resource_id)
         config = uvicorn.Config(
             api.create(services, demo),
             log_config=None,

@@ -1,4 +1,4 @@
-"""The routings of parts."""
+"""The routings of parts, and of past orders."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,7 @@ down_revision = "0003"
 
 
 def upgrade() -> None:
+    op.add_column("history", sa.Column("operations", sa.Text))
     op.create_table(
         "parts",
         sa.Column("resource_id", sa.Text, sa.ForeignKey("resources.id", ondelete="CASCADE"), primary_key=True),
