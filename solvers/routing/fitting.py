@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from solvers.common.kernels import Bools, Floats, Ints
 from solvers.common.watch import Watch
-from solvers.routing.grid import COUNT, LEAD_TIME, SIZE, WHERE, draw_grid
+from solvers.routing.grid import COUNT, MOST_PRICES, SIZE, WHERE, draw_grid
 from solvers.routing.problem import Shop
 from solvers.routing.samples import book_orders, raise_prices
 
@@ -23,7 +23,7 @@ FEWEST_RUNS, MOST_RUNS = 8, 256
 HAND = 4
 MOST_NODES = 4
 # Cells looked at in one pass, and chances of an order that it steps through.
-PASS_WORK, MOST_TICKS = 4e8, 6_000
+PASS_WORK, MOST_TICKS = 1e8, 6_000
 EMPTY_STARTS = 0.5
 
 Rows: TypeAlias = NDArray[np.float32]
@@ -41,12 +41,12 @@ class Curves(NamedTuple):
 
 
 class Fit:
-    """Prices here are per cell, and include overtime cost."""
+    """Prices here are per cell. The kernels' ones include overtime cost, and the rows that are kept do not."""
 
     def __init__(self, shop: Shop) -> None:
         self.shop, self.rng, timing = shop, np.random.default_rng(0), shop.timing
         self.grid, cell = grid, _ = draw_grid(shop)
-        self.window = max(int(np.quantile(grid.orders[:, LEAD_TIME], 0.995, method="higher")), 1)
+        self.window = grid.window
         self.starts = np.append(0, grid.cells.sum(axis=(1, 2)).cumsum())
         self.cell = np.repeat(np.broadcast_to(cell[:, None], grid.cells.shape), grid.cells.ravel())
         self.costs = np.repeat(shop.overtime_costs.T[:, :, None] * [0, 1], grid.cells.ravel()) * self.cell
@@ -59,34 +59,42 @@ class Fit:
         ticks = timing.expected_orders * 2 * touched.max()
         ticks = ticks if timing.poisson else np.minimum(ticks, timing.arrival_counts)
         ticks *= min(MOST_TICKS / max(ticks.sum(), 1), 1)
-        self.nodes = np.clip(np.ceil(ticks), 1 + shop.perishing, MOST_NODES).astype(np.int64)
+        most = min(MOST_PRICES // max(len(self.costs) * self.window, 1) - 1, MOST_NODES)
+        self.nodes = np.maximum(np.minimum(np.ceil(ticks), most), 1 + shop.perishing).astype(np.int64)
         self.ticks = np.ceil(ticks / self.nodes - 1e-9).astype(np.int64)
         reach = len(grid.offsets) / len(cell) * self.window / shop.periods
         work = (self.nodes @ self.ticks + 1) * (
             len(cell) * reach * 4 + HAND * (weights @ (grid.operations[:, SIZE] + 3)) * (reach + 20)
         )
-        self.runs = int(np.clip(PASS_WORK / work, FEWEST_RUNS, MOST_RUNS))
+        work += self.nodes.sum() * len(grid.offsets) / 4
+        self.runs = int(np.clip(PASS_WORK / max(work, 1), FEWEST_RUNS, MOST_RUNS))
 
     def solve(self, watch: Watch) -> tuple[Curves, Floats]:
         """Also, for each period's start and the horizon, what the profit to come would be with no work booked."""
-        near = [np.tile(self.costs[self._reach(period)], (nodes + 1, 1)) for period, nodes in enumerate(self.nodes)]
-        kept: list[list[Floats]] = []
+        near = [np.tile(self._net(self.costs, period), (nodes + 1, 1)) for period, nodes in enumerate(self.nodes)]
+        mean = near
         marks = np.cumsum((0, *PASSES)) / sum(PASSES)
         for done, share in enumerate(PASSES):
             part = watch.part(*marks[done : done + 2])
             books = self._starts(max(round(share * self.runs), FEWEST_RUNS))
             near = self._backward(books, self._forward(near, books)[0], part)
-            kept = [*kept, near][-len(PASSES) // 2 :]
+            if done <= len(PASSES) // 2:
+                mean = near
+            else:
+                for kept, rows in zip(mean, near, strict=True):
+                    kept += (rows - kept) / (done + 1 - len(PASSES) // 2)
             if watch.expired:
                 break
-        near = [np.mean(versions, axis=0) for versions in zip(*kept, strict=True)]
-        return self._curves(near), self._forward(near, 0 * self._starts(self.runs))[1]
+        return self._curves(mean), self._forward(mean, 0 * self._starts(self.runs))[1]
 
-    def _curves(self, prices: list[Floats]) -> Curves:
+    def _net(self, price: Floats, period: int) -> Rows:
+        return (price[self._reach(period)] - self.costs[self._reach(period)]).astype(np.float32)
+
+    def _curves(self, prices: list[Rows]) -> Curves:
         near, far = [], np.zeros(len(self.costs), dtype=np.float32)
         for period, rows in reversed(list(enumerate(prices))):
             reach = self._reach(period)
-            near.append((np.maximum(rows - self.costs[reach], 0) / self.cell[reach]).astype(np.float32))
+            near.append((np.maximum(rows, 0) / self.cell[reach]).astype(np.float32))
             far[reach] = near[-1][0]
         return Curves(self.grid.cells, near[::-1], far)
 
@@ -102,7 +110,7 @@ class Fit:
         used = (1 - self.rng.random((runs, centres)) ** 2)[:, centre] * (period + 1 <= length[:, centre])
         return np.ascontiguousarray(self.rng.permutation(np.rint(used * grid.sizes[:, 0]).astype(np.int64)))
 
-    def _forward(self, near: list[Floats], books: Ints) -> tuple[list[tuple[Ints, Ints]], Floats]:
+    def _forward(self, near: list[Rows], books: Ints) -> tuple[list[tuple[Ints, Ints]], Floats]:
         """Run the books to the horizon. Returns what each node added to them, and the profits that `solve` does."""
         timing, price, added, runs = self.shop.timing, self.costs.copy(), [], len(books)
         burst, offsets = (self.shop.forecast.arrivals.dispersion + 1) / 2, self.grid.offsets
@@ -114,14 +122,11 @@ class Fit:
             return float((totals[offsets[bins] + books[:, bins]] - totals[offsets[bins]]).sum())
 
         for period, nodes in enumerate(self.nodes.tolist()):
-            price[self._reach(period)] = near[period][0]
+            reach, count = self._reach(period), timing.arrival_counts[period]
+            price[reach] = self.costs[reach] + near[period][0]
             booked[period] = cost(price, (bin_periods >= period) & (bin_periods < period + self.window))
             for node in range(nodes):
-                price[self._reach(period)], before, count = (
-                    near[period][node + 1],
-                    books.copy(),
-                    timing.arrival_counts[period],
-                )
+                price[reach], before = self.costs[reach] + near[period][node + 1], books.copy()
                 if timing.poisson:
                     bursts = self.rng.poisson(count / nodes / burst, runs)
                     arrivals = bursts + (bursts > 0) * self.rng.negative_binomial(np.maximum(bursts, 1), 1 / burst)
@@ -134,10 +139,10 @@ class Fit:
             earned[period] -= cost(self.costs, bin_periods == period)
         return added, (earned[::-1].cumsum()[::-1] + booked) / runs
 
-    def _backward(self, books: Ints, added: list[tuple[Ints, Ints]], watch: Watch) -> list[Floats]:
+    def _backward(self, books: Ints, added: list[tuple[Ints, Ints]], watch: Watch) -> list[Rows]:
         price, near = self.costs.copy(), []
         for period in reversed(range(self.shop.periods)):
-            nodes, ticks, rows = int(self.nodes[period]), int(self.ticks[period]), [price[self._reach(period)].copy()]
+            nodes, ticks, rows = int(self.nodes[period]), int(self.ticks[period]), [self._net(price, period)]
             chance = self.shop.timing.expected_orders[period] / max(nodes * ticks, 1)
             for node in reversed(range(nodes)):
                 where, amounts = added.pop()
@@ -146,7 +151,7 @@ class Fit:
                     raise_prices(
                         self.grid, price, books, period, self.window, (node + 0.5) / nodes, chance, HAND, self.rng
                     )
-                rows.append(price[self._reach(period)].copy())
+                rows.append(self._net(price, period))
             near.append(np.array(rows[::-1]))
             watch.report(1 - period / self.shop.periods)
         return near[::-1]

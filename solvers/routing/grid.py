@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.common.distributions import Uniform
 from solvers.common.kernels import Floats, Ints
-from solvers.routing.problem import Shop
+from solvers.routing.problem import MAX_REACH, Shop
 from solvers.routing.streams import draw, routing_of
 from solvers.routing.work import CENTRE, GAP, MACHINES
 
@@ -15,11 +15,15 @@ CELLS_PER_OPERATION = 5
 FEWEST_CELLS, MOST_CELLS = 8, 32
 MOST_CELLS_IN_ALL = 120_000
 DRAWS = 8_000
+# A policy keeps a few rows of prices for each period, over the periods that its orders reach.
+MOST_PRICES, FEWEST_ROWS = 20_000_000, 3
+SLACK_SHARED = 0.25
+"""How far an order's slack is dealt out among its operations. With 0, each could use all of it."""
 
 # The columns of the drawn orders. A margin is uniform from LOW to HIGH, and OPERATIONS is where their rows begin.
 OPERATIONS, COUNT, START, LEAD_TIME, SPAN, LOW, HIGH = range(7)
 # The columns of their operations. SIZE is in cells, and RATE the share of the centre that one can use at once. HEAD and
-# TAIL are the slots that the rest of the routing needs before and after it, and TURN is how far along it lies.
+# TAIL are the slots that the rest of the routing needs before and after it, and TURN and REST its shares of slack.
 WHERE, SIZE, RATE, HEAD, TAIL, TURN, REST = range(7)
 
 
@@ -43,6 +47,10 @@ class Grid(NamedTuple):
     mix: Floats
     """By period, the running total of the types' chances."""
     growth: Floats
+    window: int
+    """The periods that nearly all orders reach, and whose prices are fitted."""
+    longest: int
+    """Of the lead times."""
     perishing: bool
 
 
@@ -52,14 +60,19 @@ def draw_grid(shop: Shop) -> tuple[Grid, Floats]:
     where, weights = operations[:, WHERE].astype(np.int64), shop.mix.mean(axis=0) / np.diff(draws)
     weights = np.repeat(np.repeat(weights, np.diff(draws)), orders[:, COUNT].astype(np.int64))
     totals = shop.steps.sum(axis=1)
-    most = max(min(MOST_CELLS_IN_ALL // max(int(np.count_nonzero(totals)), 1), 4 * MOST_CELLS), 2)
+    open_bins, usual_lead = (
+        max(int(np.count_nonzero(totals)), 1),
+        np.quantile(orders[:, LEAD_TIME], 0.995, method="higher"),
+    )
+    window = int(np.clip(usual_lead, 1, min(2 * MAX_REACH // open_bins, shop.periods)))
+    most = max(min(min(MOST_CELLS_IN_ALL, MOST_PRICES // FEWEST_ROWS // window) // open_bins, 4 * MOST_CELLS), 2)
     cell = np.array(
         [
             _cell(each, operations[where == index, SIZE], weights[where == index], most)
             for index, each in enumerate(shop.steps)
         ]
     )
-    operations[:, SIZE] /= cell[where]
+    operations[:, SIZE] = np.maximum(np.round(operations[:, SIZE] / cell[where], 6), 1e-6)
     cells = np.where(shop.steps > 0, np.clip(np.rint(shop.steps / cell[:, None, None]), 1, 2 * most), 0).astype(
         np.int64
     )
@@ -68,7 +81,15 @@ def draw_grid(shop: Shop) -> tuple[Grid, Floats]:
     counts = np.append(0, has_time.cumsum())
     bins = counts[np.arange(len(totals))[:, None] * shop.periods + np.arange(shop.periods + 1)]
     sizes = np.column_stack([cells[:, 0][has_time], cells.sum(axis=1)[has_time]])
-    demand = orders, operations, draws, shop.mix.cumsum(axis=1), shop.timing.growth
+    demand = (
+        orders,
+        operations,
+        draws,
+        shop.mix.cumsum(axis=1),
+        shop.timing.growth,
+        window,
+        int(orders[:, LEAD_TIME].max()),
+    )
     return Grid(
         by_period, bins, offsets, sizes, shop.first_slots, shop.slots.period, *demand, bool(shop.perishing)
     ), cell
@@ -110,10 +131,10 @@ def _draw_orders(shop: Shop) -> tuple[Floats, Floats, Ints]:
         elif floor.any():
             low = high = np.where(low >= floor * (1 - 1e-9), low, -1.0)
         rate = np.minimum(table[:, MACHINES] / slots.machines[where], 1)
-        days = np.ceil(steps / (daily[where] * rate) - 1e-9)
+        days = np.maximum(np.ceil(steps / (daily[where] * rate) - 1e-9), 1)
         ends = before + (days - 1 + np.r_[1, table[1:, GAP]]).cumsum(axis=1)
-        span, turn = ends[:, -1:] + after, np.arange(len(table))
-        parts = where, steps, rate, ends - days, span - ends, turn / len(table), 1 - (turn + 1) / len(table)
+        span, turn = ends[:, -1:] + after, np.arange(len(table)) * SLACK_SHARED / len(table)
+        parts = where, steps, rate, ends - days, span - ends, turn, turn[::-1]
         operations.append(np.stack(np.broadcast_arrays(*parts), axis=2).reshape(-1, 7))
         columns = 0, len(table), kind.earliest_start - 1, lead_times, span[:, 0], low, high
         orders.append(np.column_stack(np.broadcast_arrays(*columns)))

@@ -1,22 +1,25 @@
 """The hindsight bound: the optimum of a linear programme that knows all orders and may take parts of them.
 
 Each operation has the window that its line would leave it in an empty shop. By any slot, a work centre must have done
-all that is due, and no more than has been released.
+all that is due, and no more than has been released. That is too lenient where one window lies inside another, so rows
+are added for the intervals that hold more work than time. Each round's optimum is a bound.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
 
 from solvers.common import highs
-from solvers.common.kernels import Floats
+from solvers.common.kernels import Floats, Ints
 from solvers.common.watch import Watch
 from solvers.routing.problem import Shop
 from solvers.routing.streams import Order, line_of
 from solvers.routing.supply import supply_of
 from solvers.routing.windows import set_windows
 from solvers.routing.work import CENTRE, EARLIEST, LATEST, ORDER, STEPS, Slots, Work
+
+MOST_ROUNDS, ROWS_PER_CENTRE = 20, 10
 
 
 def hindsight_profit(slots: Slots, work: Work, margins: Floats) -> float:
@@ -48,14 +51,50 @@ def hindsight_profit(slots: Slots, work: Work, margins: Floats) -> float:
     ]
     scale = float(margins.max())
     programme = highs.programme(worth / scale, matrix, (0, 0), (0, most))
-    is_solved = highs.run(programme, Watch())
-    return float(programme.getInfo().objective_function_value) * scale if is_solved else float(margins[allowed].sum())
+    bound, sizes, regular = float(margins[allowed].sum()), operations[:, STEPS] / unit, slots.steps[:, 0] / unit
+    overtime = len(margins) + places + np.arange(places).reshape(centres, count)
+    for _ in range(MOST_ROUNDS):
+        if not highs.run(programme, Watch()):
+            break
+        bound, found = (
+            float(programme.getInfo().objective_function_value) * scale,
+            np.array(programme.getSolution().col_value),
+        )
+        crowded = list(_crowded(operations, sizes * found[orders], regular + found[overtime]))
+        if not crowded:
+            break
+        for centre, first, last in crowded:
+            inside = (
+                (operations[:, CENTRE] == centre) & (operations[:, EARLIEST] >= first) & (operations[:, LATEST] <= last)
+            )
+            row = np.bincount(orders[inside], sizes[inside], len(found))
+            row[overtime[centre, first : last + 1]] = -1
+            columns = np.flatnonzero(row)
+            programme.addRow(-np.inf, regular[centre, first : last + 1].sum(), len(columns), columns, row[columns])
+    return bound
+
+
+def _crowded(operations: Ints, taken: Floats, time: Floats) -> Iterator[tuple[int, int, int]]:
+    """The centre, first slot and last slot of the intervals whose operations exceed their time by most."""
+    for centre, ours in enumerate(time):
+        here, excess = operations[:, CENTRE] == centre, np.diag(-ours)
+        np.add.at(excess, (operations[here, EARLIEST], operations[here, LATEST]), taken[here])
+        excess = excess[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
+        for _ in range(ROWS_PER_CENTRE):
+            first, last = divmod(int(excess.argmax()), len(ours))
+            if excess[first, last] < 1e-6:
+                break
+            yield centre, first, last
+            # The next is to be somewhere else.
+            excess[: (first + last) // 2 + 1, (first + last) // 2 :] = 0
 
 
 def hindsight_profits(shop: Shop, streams: Sequence[Sequence[Order]]) -> list[float]:
-    """For each stream of the shop."""
-    profits = []
-    for stream in streams:
+    """For each stream of the shop, without its orders below the minimum margins."""
+    profits, least = [], np.array([centre.minimum_margin for centre in shop.centres]) * shop.step * (1 - 1e-9)
+    for orders in streams:
+        tables = ((order, order.routing.operations) for order in orders)
+        stream = [order for order, table in tables if order.margin >= table[:, STEPS] @ least[table[:, CENTRE]]]
         margins = np.array([order.margin * shop.timing.growth[order.period - 1] for order in stream], dtype=np.float64)
         profits.append(hindsight_profit(shop.slots, Work.of([[line_of(shop, order)] for order in stream]), margins))
     return profits

@@ -19,6 +19,9 @@ MAX_MACHINES = 1_000
 MAX_STEPS_IN_LINE = 100
 MAX_SLOTS = 800
 MAX_CENTRE_SLOTS = 30_000
+MAX_FORECAST_STEPS = 30_000
+MAX_REACH = 1_200_000
+MAX_FIT_WORK = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ class Operation:
         else:
             require(0 < self.mean <= MAX_AMOUNT, "workload", f"must be above 0 and at most 1e15, got {self.mean:g}")
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return 0.0 if self.workload is None else as_distribution(self.workload).expectation()
 
@@ -88,6 +91,8 @@ class Forecast:
     def __post_init__(self) -> None:
         require(len(self.order_types), "order_types", "is empty; give at least one order type")
         within_limit("order_types", len(self.order_types), MAX_ORDER_TYPES, "order types")
+        steps = sum(len(kind.operations) for kind in self.order_types)
+        within_limit("order_types", steps, MAX_FORECAST_STEPS, "operations in all", "use fewer order types")
 
 
 @dataclass(frozen=True)
@@ -122,6 +127,33 @@ class Shop:
                 field, known = f"forecast.order_types.{index}.operations.{turn}.work_centre", self.centre_numbers
                 message = f"must be one of {', '.join(known)}, got {each.work_centre!r}"
                 require(each.work_centre is None or each.work_centre in known, field, message)
+        advice, reach = (
+            "use fewer or longer periods, or a shorter max_lead_time",
+            self.mix.mean(axis=0) @ self._lead_times,
+        )
+        reach *= np.count_nonzero(self.steps.any(axis=1))
+        within_limit("forecast", reach, MAX_REACH, "work centres times periods times mean lead time", advice)
+        within_limit("forecast", self.fit_work, MAX_FIT_WORK, "steps of search over all arrivals", advice)
+
+    @property
+    def fit_work(self) -> float:
+        """Each operation searches its order's lead time, once for each of the cells into which the fit cuts it."""
+        totals = self.steps.sum(axis=1)
+        usual = np.maximum(totals.sum(axis=1) / np.maximum(np.count_nonzero(totals, axis=1), 1), 1) * self.step
+        capacity, cells = dict(zip(self.centre_numbers, usual.tolist(), strict=True)), []
+        for kind in self.forecast.order_types:
+            spans = [each.mean / capacity[each.work_centre] for each in kind.operations if each.work_centre]
+            cells.append(len(self.centres) + sum(8 + 8 * min(span, self.periods) for span in spans))
+        # The backward pass steps through at most some thousands of arrivals. Only the forward pass meets them all.
+        arrivals = float(self.timing.expected_orders.sum())
+        weight = min(1, 3_000 / max(arrivals, 1)) + 0.1
+        orders = weight * self.timing.expected_orders + (self.timing.expected_orders > 0)
+        return float(orders @ self.mix @ (np.array(cells) * (self._lead_times + 20)))
+
+    @cached_property
+    def _lead_times(self) -> Floats:
+        means = [as_distribution(kind.lead_time).expectation() for kind in self.forecast.order_types]
+        return np.clip(means, 1, min(self.timing.reach, self.periods))
 
     @cached_property
     def centre_numbers(self) -> dict[str, int]:

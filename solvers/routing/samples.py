@@ -23,10 +23,10 @@ from solvers.routing.grid import (
     WHERE,
     Grid,
 )
+from solvers.routing.problem import MAX_STEPS_IN_LINE
 
 NO_CELL = 1e30
-SLACK_SHARED = 0.7
-"""How far an order's slack is dealt out among its operations. With 0, each could use all of it."""
+MOST_TAKES = 4096
 EXPLORER_WEIGHT = 0.05
 # What is noted of each operation: its bins, where its takes begin, and the prices of its last cell but one, its last,
 # and the next that it would take.
@@ -34,6 +34,13 @@ _FROM, _TO, _TAKES, _BEFORE_LAST, _LAST, _NEXT = range(6)
 
 
 @kernel
+def _scratch(grid: Grid) -> tuple[Floats, Ints, Floats, Ints]:
+    """An order's notes and takes; and by bin, the price of its next cell and how far one operation may fill it."""
+    notes, bins = np.empty((MAX_STEPS_IN_LINE + 1, 6)), len(grid.offsets)
+    return notes, np.empty(MOST_TAKES, dtype=np.int64), np.empty(bins), np.empty(bins, dtype=np.int64)
+
+
+@inlined
 def _pick(grid: Grid, period: int, kind: float, which: float) -> int:
     """An order, from two numbers between 0 and 1."""
     chosen = min(int(np.searchsorted(grid.mix[period], kind)), len(grid.draws) - 2)
@@ -42,19 +49,23 @@ def _pick(grid: Grid, period: int, kind: float, which: float) -> int:
 
 @kernel
 def _place(
-    grid: Grid, price: Floats, book: Ints, order: int, period: int, elapsed: float, notes: Floats, takes: Ints
+    grid: Grid,
+    price: Floats,
+    book: Ints,
+    order: int,
+    period: int,
+    elapsed: float,
+    notes: Floats,
+    takes: Ints,
+    offers: Floats,
+    allowed: Ints,
 ) -> tuple[float, int]:
     """Add an order's cells to the book, rounding up. Returns their cost, and how many entries of `takes` list them.
 
     Each cell that cannot be had costs NO_CELL.
     """
-    orders, operations, first_slots, offsets, sizes = (
-        grid.orders,
-        grid.operations,
-        grid.first_slots,
-        grid.offsets,
-        grid.sizes,
-    )
+    orders, operations, offsets, sizes = grid.orders, grid.operations, grid.offsets, grid.sizes
+    bins, first_slots, slot_periods = grid.bins, grid.first_slots, grid.slot_periods
     periods = len(first_slots) - 1
     first = first_slots[period] + int(elapsed * (first_slots[period + 1] - first_slots[period])) * grid.perishing
     first = max(first, first_slots[min(period + int(orders[order, START]), periods)])
@@ -65,24 +76,25 @@ def _place(
     for turn in range(int(orders[order, COUNT])):
         row = int(orders[order, OPERATIONS]) + turn
         centre, left = int(operations[row, WHERE]), operations[row, SIZE]
-        start = first + int(operations[row, HEAD] + SLACK_SHARED * slack * operations[row, TURN] + 0.5)
-        end = last - int(operations[row, TAIL] + SLACK_SHARED * slack * operations[row, REST] + 0.5)
-        low, high = (
-            grid.bins[centre, grid.slot_periods[start]],
-            grid.bins[centre, grid.slot_periods[max(end, start)] + 1],
-        )
+        rate, low, high = operations[row, RATE], 0, 0
+        # An operation gets its share of the slack, or all of it where the centre is closed for too much of that.
+        for shared in (slack, 0.0):
+            start = first + int(operations[row, HEAD] + shared * operations[row, TURN] + 0.5)
+            end = last - int(operations[row, TAIL] + shared * operations[row, REST] + 0.5)
+            low, high, room = bins[centre, slot_periods[start]], bins[centre, slot_periods[max(end, start)] + 1], 0.0
+            for each in range(low, high):
+                allowed[each] = min(book[each] + math.ceil(rate * sizes[each, 1]), sizes[each, 1])
+                offers[each] = price[offsets[each] + book[each]] if book[each] < allowed[each] else NO_CELL
+                room += rate * sizes[each, 1]
+            if room >= left:
+                break
         notes[turn, _FROM], notes[turn, _TO], notes[turn, _TAKES], notes[turn, _LAST] = low, high, count, 0.0
-        begun = count
         while True:
             cheapest, chosen = NO_CELL, -1
-            for each in range(low, high):
-                if book[each] < sizes[each, 1] and price[offsets[each] + book[each]] < cheapest:
-                    had = 0
-                    if operations[row, RATE] < 1:
-                        for take in range(begun, count):
-                            had += takes[take] == each
-                    if had < operations[row, RATE] * sizes[each, 1]:
-                        cheapest, chosen = price[offsets[each] + book[each]], each
+            # An unsigned index is not checked for being negative.
+            for each in range(np.uint64(low), np.uint64(high)):
+                if offers[each] < cheapest:
+                    cheapest, chosen = offers[each], np.int64(each)  # type: ignore[assignment]
             if left < 1e-9:
                 notes[turn, _NEXT] = cheapest
                 break
@@ -93,6 +105,7 @@ def _place(
             if chosen >= 0:
                 takes[count], count = chosen, count + 1
                 book[chosen] += 1
+                offers[chosen] = price[offsets[chosen] + book[chosen]] if book[chosen] < allowed[chosen] else NO_CELL
     notes[int(orders[order, COUNT]), _TAKES] = count
     return cost, count
 
@@ -111,17 +124,17 @@ def book_orders(
     grid: Grid, price: Floats, books: Ints, arrivals: Ints, period: int, elapsed: float, rng: np.random.Generator
 ) -> float:
     """Offer each book so many orders, and return their margins. A part of a cell is taken or left by chance."""
-    notes, takes = np.empty((int(grid.orders[:, COUNT].max()) + 1, 6)), np.empty(2048, dtype=np.int64)
+    notes, takes, offers, allowed = _scratch(grid)
     earned = 0.0
     for run, book in enumerate(books):
         _perish(grid, book, period, elapsed)
         for _ in range(arrivals[run]):
             order = _pick(grid, period, rng.random(), rng.random())
-            cost, count = _place(grid, price, book, order, period, elapsed, notes, takes)
+            cost, count = _place(grid, price, book, order, period, elapsed, notes, takes, offers, allowed)
             low, high = grid.orders[order, LOW], grid.orders[order, HIGH]
             due = min(period + int(grid.orders[order, LEAD_TIME]), len(grid.growth)) - 1
             margin = (low + rng.random() * (high - low)) * grid.growth[due]
-            if margin < cost:
+            if margin < cost or cost >= NO_CELL * 1e-9:
                 for take in range(count):
                     book[takes[take]] -= 1
                 continue
@@ -166,13 +179,15 @@ def raise_prices(
     That is a mean over the books whose use ends at the cell, each tried with a `hand` of orders.
     """
     orders, offsets, sizes, periods = grid.orders, grid.offsets, grid.sizes, len(grid.growth)
-    notes, takes = np.empty((int(orders[:, COUNT].max()) + 1, 6)), np.empty(2048, dtype=np.int64)
+    notes, takes, offers, allowed = _scratch(grid)
     sums, seen, book = np.zeros(len(price)), np.zeros(len(price)), np.empty(books.shape[1], dtype=np.int64)
     end, kind, which = min(period + window, periods), rng.random(), rng.random()
     for sample in range(len(books) * 3 // 2):
         weight = 1.0
-        for each in range(len(book)):
-            book[each] = books[sample % len(books), each]
+        run = sample % len(books)
+        for centre in range(len(grid.bins)):
+            for each in range(grid.bins[centre, period], grid.bins[centre, min(period + grid.longest, periods)]):
+                book[each] = books[run, each]
         if sample >= len(books):
             _explore(grid, price, book, period, window, rng)
             weight = EXPLORER_WEIGHT
@@ -185,7 +200,7 @@ def raise_prices(
         for card in range(hand):
             which = (which + 0.7548776662) % 1
             order = _pick(grid, period, (card + kind) / hand, which)
-            cost, count = _place(grid, price, book, order, period, elapsed, notes, takes)
+            cost, count = _place(grid, price, book, order, period, elapsed, notes, takes, offers, allowed)
             for take in range(count):
                 book[takes[take]] -= 1
             if cost < math.inf:

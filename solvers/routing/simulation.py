@@ -63,7 +63,8 @@ class _Run:
         scheduler = self._scheduler(stage, order.period, order.elapsed)
         new = Work.of([[(operations, max(first - self.now, 0), due - self.now)]])
         if addition := scheduler.add(new, min(self.effort, 1) / 10):
-            growth = self.shop.timing.growth[min(order.period + order.lead_time - 1, self.shop.periods) - 1]
+            timing = self.shop.timing
+            growth = timing.growth[min(order.period + min(order.lead_time, timing.reach) - 1, timing.periods) - 1]
             least = operations[:, STEPS] @ self.least[operations[:, CENTRE]]
             if order.margin * growth >= addition.costs.total and (
                 not least or order.margin >= (least + addition.costs.overtime.sum()) * (1 - 1e-9)

@@ -5,6 +5,8 @@ and period. An order is worth taking if its margin covers what the cheapest layo
 that costs without it.
 """
 
+import math
+
 import numpy as np
 
 from solvers import acceptance
@@ -21,7 +23,7 @@ from solvers.routing.simulation import best_flat_rate, run_policy
 from solvers.routing.streams import routing_of, sample_streams
 from solvers.routing.work import Work
 
-FEWEST_RUNS, MOST_RUNS = 2, 16
+FEWEST_RUNS, MOST_RUNS, BOUNDED_RUNS = 2, 8, 24
 # Over the policy's runs: decisions and slots, each weighed by the size of an order's search.
 SIMULATED = 1_500
 SIMULATION_EFFORT = 0.3
@@ -31,10 +33,11 @@ def solve(shop: Shop, watch: Watch | None = None) -> Policy:
     """A shop that is too large to simulate gets its expected profit from the fit, and no benchmarks."""
     watch, fit = watch or Watch(), Fit(shop)
     curves, profits = fit.solve(watch.part(0, 0.6))
-    search = (
-        1 + float(np.mean(fit.grid.orders[:, COUNT] * fit.grid.orders[:, LEAD_TIME]) * shop.slot_counts.mean()) / 100
+    reached = float(np.mean(fit.grid.orders[:, COUNT] * fit.grid.orders[:, LEAD_TIME]) * shop.slot_counts.mean())
+    search = 1 + reached / 100 + len(shop.centres) * int(shop.first_slots[-1]) / 3_000
+    runs = min(
+        round(SIMULATED / search / (shop.timing.expected_orders.sum() + 2 * shop.first_slots[-1] + 1)), MOST_RUNS
     )
-    runs = min(int(SIMULATED / search / (shop.timing.expected_orders.sum() + 2 * shop.first_slots[-1] + 1)), MOST_RUNS)
     policy = Policy(shop, PolicySummary("approximate", float(profits[0])), curves, profits)
     if runs >= FEWEST_RUNS and not watch.expired:
         summary = _appraised(policy, runs, watch.part(0.6, 1))
@@ -47,17 +50,27 @@ def solve(shop: Shop, watch: Watch | None = None) -> Policy:
 
 def _appraised(policy: Policy, runs: int, watch: Watch) -> PolicySummary:
     """All rules meet the same arrivals. The flat rate is tuned on others."""
-    shop, streams = policy.shop, sample_streams(policy.shop, runs, 1)
+    shop, streams = policy.shop, sample_streams(policy.shop, BOUNDED_RUNS, 1)
     rate = best_flat_rate(shop, sample_streams(shop, max(runs // 3, 1), 2), watch.part(0, 0.4), SIMULATION_EFFORT)
     rules = policy, flat_policy(shop, 0), flat_policy(shop, rate)
     profits, first_come, flat = (
-        np.array([each.profit for each in run_policy(rule, streams, watch.part(start, start + 0.2), SIMULATION_EFFORT)])
-        for rule, start in zip(rules, (0.4, 0.6, 0.8), strict=True)
+        np.array(
+            [each.profit for each in run_policy(rule, streams[:runs], watch.part(at, at + 0.2), SIMULATION_EFFORT)]
+        )
+        for rule, at in zip(rules, (0.4, 0.6, 0.8), strict=True)
     )
-    profit, error = float(profits.mean()), float(profits.std(ddof=1) / np.sqrt(runs))
-    bound = max(float(np.mean(hindsight_profits(shop, streams))), profit)
-    rules_earn = float(first_come.mean()), float(flat.mean())
-    return PolicySummary("approximate", profit, bound, profit_gap(profit, bound), bound, error, *rules_earn, rate)
+    if flat.sum() < first_come.sum():
+        flat, rate = first_come, 0.0
+    # Hindsight is quick to find and follows a stream's luck, so each rule's share of it is applied to more streams.
+    bounds = np.array(hindsight_profits(shop, streams))
+    scale = float(bounds.mean() / bounds[:runs].mean()) if bounds[:runs].any() else 1.0
+    profit, *rules_earn = (float(each.mean()) * scale for each in (profits, first_come, flat))
+    bound = max(float(bounds.mean()), profit)
+    share = profit / bound if bound else 0.0
+    error = math.sqrt((profits - share * bounds[:runs]).var(ddof=1) / runs + (share * bounds).var(ddof=1) / len(bounds))
+    return PolicySummary(
+        "approximate", profit, bound, profit_gap(profit, bound), bound, error, rules_earn[0], rules_earn[1], rate
+    )
 
 
 def _tiny_shop() -> Shop:
