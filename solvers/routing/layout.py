@@ -1,7 +1,4 @@
-"""Where each operation's steps lie.
-
-Pieces are only ever appended to the pool, so a layout is saved by copying its load and spans.
-"""
+"""Where each operation's steps lie. New pieces are appended to a pool, which is compacted when it is full."""
 
 from typing import NamedTuple
 
@@ -74,6 +71,20 @@ def _compacted(spans: Ints, pool: Ints, operations: int, more: int) -> tuple[Int
 
 
 @kernel
+def make_room(layout: Layout, pieces: int) -> bool:
+    """Whether the pool can take so many more, once those that are no longer in use are dropped."""
+    if layout.counts[USED] + pieces > len(layout.pool):
+        spans, pool, used = _compacted(layout.spans, layout.pool, len(layout.spans), 0)
+        for operation in range(len(spans)):
+            layout.spans[operation, 0], layout.spans[operation, 1] = spans[operation, 0], spans[operation, 1]
+        for piece in range(used):
+            layout.pool[piece, PLACE], layout.pool[piece, AMOUNT] = pool[piece, PLACE], pool[piece, AMOUNT]
+        layout.counts[USED] = used
+        layout.counts[EFFORT] += used
+    return bool(layout.counts[USED] + pieces <= len(layout.pool))
+
+
+@kernel
 def shift(layout: Layout, line: int, sign: int) -> None:
     """Add the line's pieces to the load, or with -1 take them out of it."""
     spans, pool, load = layout.spans, layout.pool, layout.load
@@ -134,13 +145,8 @@ def keep(supply: Supply, layout: Layout, lines: Ints, rows: Ints, first_row: Int
 @kernel
 def hurry(supply: Supply, layout: Layout, line: int) -> None:
     """Give a line the first steps that are free, as far as the horizon goes."""
-    operations, pool, counts, slot, whole = (
-        layout.operations,
-        layout.pool,
-        layout.counts,
-        layout.lines[line, FIRST],
-        True,
-    )
+    operations, pool, counts = layout.operations, layout.pool, layout.counts
+    slot, whole = layout.lines[line, FIRST], True
     for operation in range(layout.lines[line, BEGIN], layout.lines[line, END]):
         centre, left = operations[operation, CENTRE], operations[operation, STEPS]
         if operation > layout.lines[line, BEGIN] and whole:

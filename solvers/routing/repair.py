@@ -19,7 +19,7 @@ class Repair:
 
     def __init__(self, supply: Supply, layout: Layout, effort: int) -> None:
         self.supply, self.layout, self.effort = supply, layout, effort
-        self._cut: set[int] = set()
+        self.cut = np.zeros(len(layout.lines), dtype=np.bool_)
 
     def keep(self, lines: Ints, rows: Ints, first_row: Ints) -> Ints:
         """Returns those that could not keep their time."""
@@ -31,8 +31,8 @@ class Repair:
     def place(self, line: int) -> None:
         """On time, or as soon after as can be. What the horizon has no room for is cut off."""
         layout, due = self._hurry(line), int(self.layout.lines[line, DUE])
-        low, high = max(due, int(layout.lines[line, FIRST])) - 1, finish_of(self.supply, layout, line)
-        trial = low + 1
+        trial = max(min(due, self.supply.slots - 1), int(layout.lines[line, FIRST]))
+        low, high = trial - 1, finish_of(self.supply, layout, line)
         while high - low > 1 and self.effort > 0:
             low, high = (low, trial) if self._refit(line, trial) else (trial, high)
             trial = (low + high) // 2
@@ -48,11 +48,10 @@ class Repair:
             remove(layout, line)
             self._cut_off(line)
 
-    def lateness(self, lines: Ints) -> int:
-        """In slots, over all these lines. One that is cut off counts as ending a whole horizon later."""
-        table = self.layout.lines[lines]
-        return int((table[:, LAST] - table[:, DUE]).sum()) + (self.supply.slots + 1) * len(
-            self._cut.intersection(lines.tolist())
+    def lateness(self, lines: Ints) -> Ints:
+        """In slots. A line that is cut off counts as ending a whole horizon later."""
+        return (
+            self.layout.lines[lines, LAST] - self.layout.lines[lines, DUE] + (self.supply.slots + 1) * self.cut[lines]
         )
 
     def _hurry(self, line: int) -> Layout:
@@ -79,17 +78,32 @@ class Repair:
     def _cut_off(self, line: int) -> None:
         """From here on, the line is only the work that has time."""
         lines, operations, _, spans, pool, _ = self.layout
-        self._cut.add(line)
+        self.cut[line] = True
         for index in reversed(range(lines[line, BEGIN], lines[line, END])):
             operations[index, STEPS] = pool[spans[index, 0] : spans[index, 1], AMOUNT].sum()
             lines[line, END] -= operations[index, STEPS] == 0
 
 
+def _indexed(rows: Ints, operations: int) -> tuple[Ints, Ints]:
+    """Sorted by operation and slot, and where each operation's begin."""
+    rows = rows[np.lexsort((rows[:, SLOT], rows[:, OPERATION]))]
+    return rows, rows[:, OPERATION].searchsorted(np.arange(operations + 1))
+
+
+def following(supply: Supply, layout: Layout, rows: Ints, last: Ints) -> Layout:
+    """The same lines, laid out as in a run list, with a new LAST."""
+    none = layout._replace(load=0 * layout.load, spans=0 * layout.spans)
+    fresh = copied(none, more=2 * len(rows))
+    fresh.lines[:, LAST] = last
+    set_windows(supply, fresh.lines, fresh.operations, 0, len(last))
+    keep(supply, fresh, np.arange(len(last)), *_indexed(rows, len(fresh.operations)))
+    return fresh
+
+
 def repaired(supply: Supply, work: Work, previous: Ints, effort: int) -> Layout:
-    lines, rows = work.lines, previous[np.lexsort((previous[:, SLOT], previous[:, OPERATION]))]
-    plan = rows, rows[:, OPERATION].searchsorted(np.arange(len(work.operations) + 1))
+    lines, plan = work.lines, _indexed(previous, len(work.operations))
     ends = np.full(len(work.operations), NEVER)
-    ends[rows[:, OPERATION]] = rows[:, SLOT]
+    ends[plan[0][:, OPERATION]] = plan[0][:, SLOT]
     ended = ends[lines[:, END] - 1]
     turns, makes_way = np.argsort(lines[:, DUE], kind="stable"), lines[:, LAST] > lines[:, DUE]
     promised, holds = turns[(lines[turns, HELD] == 0) & ~makes_way[turns]], np.flatnonzero(lines[:, HELD])
@@ -100,22 +114,23 @@ def repaired(supply: Supply, work: Work, previous: Ints, effort: int) -> Layout:
         set_windows(supply, layout.lines, layout.operations, 0, len(lines))
         return Repair(supply, layout, effort)
 
-    repair, was_late = (
-        begun(np.maximum(lines[:, DUE], np.where(ended < supply.slots, ended, -1))),
-        ended > lines[:, DUE],
-    )
+    repair = begun(np.maximum(lines[:, DUE], np.where(ended < supply.slots, ended, -1)))
+    was_late = ended > lines[:, DUE]
     lost = repair.keep(promised, *plan)
     standing, lapsed = holds[~was_late[holds]], holds[was_late[holds]].tolist()
     lost_holds, is_unsettled = repair.keep(standing, *plan), was_late.copy()
     is_unsettled[lost] = True
     for line in promised[is_unsettled[promised]].tolist():
         repair.place(line)
-    if len(lost) and repair.lateness(lost[~was_late[lost]]):
+    newly_late = lost[~was_late[lost] & (repair.lateness(lost) > 0)]
+    if len(newly_late):
         # Rather than make one order very late, all may be run by their due dates.
         rebuilt = begun(lines[:, DUE])
         for line in promised.tolist():
             rebuilt.place(line)
-        if rebuilt.lateness(promised) < repair.lateness(promised):
+        gains = repair.lateness(promised) - rebuilt.lateness(promised)
+        # A line that is cut off may have been so before, and is no reason to delay another.
+        if gains.sum() > 0 and (gains.min() >= 0 or not repair.cut[newly_late].all()):
             repair, lost_holds = rebuilt, rebuilt.keep(standing, *plan)
     repair.effort = max(repair.effort, effort // 4)
     for line in sorted(lost_holds.tolist() + lapsed):

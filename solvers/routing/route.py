@@ -5,7 +5,7 @@ An operation takes the cheapest steps of its window, at a cost C(a, b), and the 
     f(k, b) = min over a of f(k - 1, last slot before a) + C(a, b).
 
 C is a Monge array. So only starts at which f(k - 1) falls are tried, latest first, and each is given up at the first b
-at which a later one is as cheap.
+at which a later one is as cheap. The way is the cheapest unless the line can return to a work centre within one slot.
 """
 
 import math
@@ -13,8 +13,8 @@ import math
 import numpy as np
 
 from solvers.common.kernels import Floats, Ints, inlined, kernel
-from solvers.routing.layout import AMOUNT, EFFORT, PLACE, USED, Layout, append, shift
-from solvers.routing.supply import Supply, end_before, share_of
+from solvers.routing.layout import AMOUNT, EFFORT, PLACE, USED, Layout, append, make_room, remove, shift
+from solvers.routing.supply import Supply, end_before, share_of, slot_of
 from solvers.routing.work import BEGIN, CENTRE, EARLIEST, END, GAP, LATEST, MACHINES, STEPS
 
 # Shares of a usual price: by how much regular time wins a tie with overtime, and the least gain that counts.
@@ -102,45 +102,90 @@ def route(supply: Supply, layout: Layout, line: int, tolls: Floats) -> bool:
 
     `tolls` are by place: an extra price for every step, and one more for each step beyond capacity.
     """
-    operations, counts, begin, end = (
-        layout.operations,
-        layout.counts,
-        layout.lines[line, BEGIN],
-        layout.lines[line, END],
-    )
-    most, least_gain, needed = 0, LEAST_GAIN * supply.scale, 0
+    operations, spans, begin, end = layout.operations, layout.spans, layout.lines[line, BEGIN], layout.lines[line, END]
+    most, needed = 0, 0
     for index in range(begin, end):
-        low, high, base = (
-            operations[index, EARLIEST],
-            operations[index, LATEST],
-            operations[index, CENTRE] * supply.slots,
-        )
+        low, high = operations[index, EARLIEST], operations[index, LATEST]
         if low > high:
             return False
+        base = operations[index, CENTRE] * supply.slots
         most = max(most, supply.first[2 * (base + high + 1)] - supply.first[2 * (base + low)] + 2 * (high - low + 1))
         needed += min(2 * (high - low + 1), operations[index, STEPS])
-    if begin == end:
+    if begin == end or not make_room(layout, needed):
         return False
-    if counts[USED] + needed > len(layout.pool):
-        counts[EFFORT] += len(layout.pool)
-        return False
-    first, starts = np.empty(supply.slots + 1, dtype=np.int64), np.empty(supply.slots, dtype=np.int64)
+    first, windows = np.empty(supply.slots + 1, dtype=np.int64), np.empty((end - begin, 2), dtype=np.int64)
     offers, ranks, held = np.empty((most, 2), dtype=np.int64), np.empty(most), np.empty((most + 1, 2), dtype=np.int64)
-    best, source = np.empty((end - begin, supply.slots)), np.empty((end - begin, supply.slots), dtype=np.int64)
-    before, effort = np.empty(supply.slots), 0
     shift(layout, line, -1)
+    found = _search(supply, layout, operations[begin:end], 0, tolls, windows, first, offers, ranks, held)
+    to_beat = _present_cost(supply, layout, line) - LEAST_GAIN * supply.scale
+    if len(tolls) or spans[begin, 1] == spans[begin, 0]:
+        to_beat = math.inf
+    if found >= to_beat:
+        return False
+    had, returns = spans[begin:end].copy(), False
+    remove(layout, line)
     for index in range(begin, end):
-        turn, low, high = index - begin, operations[index, EARLIEST], operations[index, LATEST]
+        start, last = windows[index - begin, 0], windows[index - begin, 1]
+        _offers(supply, layout.load, operations[index], start, last, tolls, first, offers, ranks)
+        _take(layout, index, first[last + 1], offers, ranks, held)
+        if _returns_at_once(operations, index, end):
+            # The search offered the same steps to both visits, so the rest of the line is routed again.
+            returns, ready = True, slot_of(supply, layout.pool[spans[index, 1] - 1, PLACE])
+            rest, later = operations[index + 1 : end], windows[index + 1 - begin :]
+            found = _search(supply, layout, rest, ready, tolls, later, first, offers, ranks, held)
+            if found == math.inf:
+                break
+    if returns:
+        shift(layout, line, -1)
+        if _present_cost(supply, layout, line) >= to_beat or found == math.inf:
+            shift(layout, line, -1)
+            for index in range(begin, end):
+                spans[index, 0], spans[index, 1] = had[index - begin, 0], had[index - begin, 1]
+            shift(layout, line, 1)
+            return False
+    return True
+
+
+@inlined
+def _returns_at_once(operations: Ints, index: int, end: int) -> bool:
+    """Whether the line could be back at this operation's work centre within the same slot."""
+    later = index + 1
+    while later < end and operations[later, GAP] == 0:
+        if operations[later, CENTRE] == operations[index, CENTRE]:
+            return True
+        later += 1
+    return False
+
+
+@kernel
+def _search(
+    supply: Supply,
+    layout: Layout,
+    operations: Ints,
+    ready: int,
+    tolls: Floats,
+    windows: Ints,
+    first: Ints,
+    offers: Ints,
+    ranks: Floats,
+    held: Ints,
+) -> float:
+    """The least cost of these operations from slot `ready` on. If that is finite, `windows` has their slots."""
+    length, least_gain, effort = len(operations), LEAST_GAIN * supply.scale, 0
+    best, source = np.empty((length, supply.slots)), np.empty((length, supply.slots), dtype=np.int64)
+    starts, before = np.empty(supply.slots, dtype=np.int64), np.empty(supply.slots)
+    for index in range(length):
+        low, high = operations[index, EARLIEST], operations[index, LATEST]
         _offers(supply, layout.load, operations[index], low, high, tolls, first, offers, ranks)
         tried, effort = 0, effort + high - low + 10
         for start in range(low, high + 1):
-            best[turn, start], cost = math.inf, 0.0
-            if turn:
+            best[index, start], cost = math.inf, 0.0 if start >= ready else math.inf
+            if index:
                 last = start - 1
                 if operations[index, GAP] != 1:
                     last = end_before(supply.counted, supply.after, start, operations[index, GAP])
                 last = min(last, operations[index - 1, LATEST])
-                cost = best[turn - 1, last] if last >= operations[index - 1, EARLIEST] else math.inf
+                cost = best[index - 1, last] if last >= operations[index - 1, EARLIEST] else math.inf
             if cost < (before[tried - 1] - least_gain if tried else math.inf):
                 starts[tried], before[tried] = start, cost
                 tried += 1
@@ -151,27 +196,20 @@ def route(supply: Supply, layout: Layout, line: int, tolls: Floats) -> bool:
                     if missing or ranks[offer] < ranks[held[count - 1, 0]]:
                         count, missing, cost = _hold(offers, ranks, offer, held, count, missing, cost)
                 effort += 1
-                if missing == 0 and cost < best[turn, slot]:
-                    best[turn, slot], source[turn, slot] = cost, starts[attempt]
-                elif best[turn, slot] < math.inf:
+                if missing == 0 and cost < best[index, slot]:
+                    best[index, slot], source[index, slot] = cost, starts[attempt]
+                elif best[index, slot] < math.inf:
                     break
-    counts[EFFORT] += effort
-    last = operations[end - 1, LATEST]
-    found, has_time = best[end - begin - 1, last], layout.spans[begin, 1] > layout.spans[begin, 0]
-    if _present_cost(supply, layout, line) - least_gain <= found and has_time and not len(tolls):
-        return False
-    if found == math.inf:
-        return False
-    shift(layout, line, -1)
-    for index in range(end - 1, begin - 1, -1):
-        start = source[index - begin, last]
-        _offers(supply, layout.load, operations[index], start, last, tolls, first, offers, ranks)
-        _take(layout, index, first[last + 1], offers, ranks, held)
-        if index > begin:
-            last = end_before(supply.counted, supply.after, start, operations[index, GAP])
-            last = min(last, operations[index - 1, LATEST])
-    shift(layout, line, 1)
-    return True
+    layout.counts[EFFORT] += effort
+    last = operations[length - 1, LATEST]
+    found = float(best[length - 1, last])
+    if found < math.inf:
+        for index in range(length - 1, -1, -1):
+            windows[index, 0], windows[index, 1] = source[index, last], last
+            if index:
+                last = end_before(supply.counted, supply.after, source[index, last], operations[index, GAP])
+                last = min(last, operations[index - 1, LATEST])
+    return found
 
 
 @kernel
@@ -189,5 +227,6 @@ def _take(layout: Layout, operation: int, offered: int, offers: Ints, ranks: Flo
         amount += offers[offer, AMOUNT]
         if offer + 1 == offered or offers[offer + 1, PLACE] != offers[offer, PLACE]:
             append(layout.pool, layout.counts, offers[offer, PLACE], amount)
+            layout.load[offers[offer, PLACE]] += amount
             amount = 0
     layout.spans[operation, 1] = layout.counts[USED]

@@ -15,17 +15,19 @@ from solvers.common.kernels import Bools, Floats, Ints
 from solvers.routing.dispatch import deadlines, dispatch
 from solvers.routing.insertion import extended, limit_of, refitted
 from solvers.routing.layout import EFFORT, Layout, copied, extra_costs, remove, rows_of, worth_of_more
-from solvers.routing.repair import Repair, repaired
+from solvers.routing.repair import Repair, following, repaired
 from solvers.routing.route import LEAST_GAIN
 from solvers.routing.search import improve, lines_in, negotiate
-from solvers.routing.supply import Supply, supply_of
-from solvers.routing.work import BEGIN, END, HELD, LAST, LATEST, Costs, Limit, Prices, Slots, Work
+from solvers.routing.supply import NEVER, Supply, supply_of
+from solvers.routing.work import BEGIN, DUE, END, HELD, LAST, LATEST, STEPS, Costs, Limit, Prices, Slots, Work
 
 # Efforts, in slots looked at. A million take about 30 ms.
 FIT, REPAIR, FIRST_LAYOUT, OVERTIME_SAVING, TIDYING = 1_500_000, 1_500_000, 1_200_000, 100_000, 60_000
 # Up to this slot, work is as urgent as the layout makes it, which keeps busy centres fed. After it, due dates decide,
 # so that a booking does not reshuffle the weeks to come.
 URGENT = 1
+# A late line whose end is settled gets more urgent, and so may end sooner again.
+SETTLINGS = 3
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,13 @@ class Scheduler:
     def __init__(
         self, slots: Slots, work: Work, previous: Ints, prices: Prices | None = None, effort: float = 1
     ) -> None:
-        self._slots, self._effort = slots, effort
+        self._slots, self._effort, self._steps = slots, effort, work.operations[:, STEPS].copy()
         self._is_priced = prices is not None and bool(prices.values.any())
         self._supply = supply = supply_of(slots, prices)
-        self._layout = layout = repaired(supply, work, previous, REPAIR)
+        self._layout = repaired(supply, work, previous, REPAIR)
+        self._settle_late()
         if effort and len(work.lines):
+            layout = self._layout
             improve(supply, layout, np.argsort(-layout.lines[:, LAST], kind="stable"), 3, int(effort * FIRST_LAYOUT))
             self._save_overtime()
 
@@ -64,10 +68,9 @@ class Scheduler:
         limit, supply, base = self.limit(order), self._supply, self._layout
         if limit.room < limit.needed:
             return None
-        layout, new = extended(supply, base, order)
-        moved = np.zeros(len(layout.lines), dtype=np.bool_)
-        if not negotiate(supply, layout, new, int(persistence * FIT), moved):
+        if not (found := self._fitted(order, persistence)):
             return None
+        layout, new, moved = found
         near, without = self._tidy(layout, moved), base.load
         if len(near := near[near < len(base.lines)]) and self._effort:
             # The search may have come upon a better layout of the other orders, which is not this order's doing.
@@ -87,22 +90,18 @@ class Scheduler:
         repair = Repair(self._supply, layout, FIT // 4)
         for line in new.tolist():
             repair.place(line)
-        on_time = not repair.lateness(new)
+        on_time = not repair.lateness(new).any()
         if not on_time and (addition := self.add(order)):
             repair.layout, on_time = addition.layout, True
         if on_time or allow_late:
-            self._layout = repair.layout
+            self._layout, self._steps = repair.layout, np.append(self._whole(self._layout), order.operations[:, STEPS])
+        if allow_late and not on_time:
+            self._settle_late()
         return on_time
 
     def plan(self, addition: Addition | None = None) -> Ints:
         """The run list, as rows in order of time. At each work centre they are in running order."""
-        layout = self._holds_put_off(addition.layout if addition else self._layout)
-        lines = layout.lines[layout.lines[:, END] > layout.lines[:, BEGIN]]
-        for deadline, overtime, strict in self._attempts(layout):
-            rows, ends = dispatch(self._supply, layout, deadline, np.argsort(deadline, kind="stable"), overtime, strict)
-            if (ends[lines[:, END] - 1] <= lines[:, LAST]).all():
-                return rows
-        raise AssertionError("a run list that follows the layout keeps every date")
+        return self._dispatched(addition.layout if addition else self._layout)[0]
 
     def layout(self) -> Ints:
         """As rows."""
@@ -115,6 +114,51 @@ class Scheduler:
     def worth_of_more(self) -> Floats:
         """Of one more regular step, by work centre and slot."""
         return worth_of_more(self._supply, self._layout)
+
+    def _fitted(self, order: Work, persistence: float) -> tuple[Layout, Ints, Bools] | None:
+        """A layout with the order, the order's lines, and which lines have moved."""
+        supply, count = self._supply, len(self._layout.lines)
+        for share in sorted({min(persistence, 1), persistence}):
+            layout, new = extended(supply, self._layout, order)
+            moved = np.arange(len(layout.lines)) >= count
+            if negotiate(supply, layout, new, int(share * FIT), moved):
+                return layout, new, moved
+            if share == 1:
+                # The search looks for a cheap way, and may miss a dear one that is there for the taking.
+                repair = Repair(supply, extended(supply, self._layout, order)[0], 0)
+                for line in new.tolist():
+                    repair.place(line)
+                if not repair.lateness(new).any():
+                    return repair.layout, new, np.arange(len(moved)) >= count
+        return None
+
+    def _dispatched(self, layout: Layout) -> tuple[Ints, Ints]:
+        """The run list, and each line's last slot in it. That is its LAST for a line with no time."""
+        layout, steps = self._holds_put_off(layout), self._whole(layout)
+        lines = layout.lines
+        for deadline, overtime, strict in self._attempts(layout):
+            turns = np.argsort(deadline, kind="stable")
+            rows, ends = dispatch(self._supply, layout, steps, deadline, turns, overtime, strict)
+            finishes = np.where(lines[:, END] > lines[:, BEGIN], ends[lines[:, END] - 1], lines[:, LAST])
+            if (finishes <= lines[:, LAST]).all():
+                return rows, finishes
+        raise AssertionError("a run list that follows the layout keeps every date")
+
+    def _settle_late(self) -> None:
+        """The run list may end a late line sooner than the search did. No later order may take that gain from it."""
+        for _ in range(SETTLINGS):
+            lines = self._layout.lines
+            if (lines[:, LAST] == lines[:, DUE]).all():
+                return
+            rows, finishes = self._dispatched(self._layout)
+            last = np.maximum(finishes, lines[:, DUE])
+            if (last == lines[:, LAST]).all():
+                return
+            self._layout = following(self._supply, self._layout, rows, last)
+
+    def _whole(self, layout: Layout) -> Ints:
+        """Each operation's steps, with those that the layout has cut off."""
+        return np.append(self._steps, layout.operations[len(self._steps) :, STEPS])
 
     def _tidy(self, layout: Layout, moved: Bools) -> Ints:
         """Route again the lines that have moved or got company, and return them."""
@@ -172,8 +216,8 @@ class Scheduler:
     def _attempts(self, layout: Layout) -> Iterator[tuple[Ints, Ints, Bools]]:
         """Ways to dispatch, the plainest first. Later overtime is left out if the dates allow."""
         free, laid = np.zeros(len(self._slots.machines), dtype=np.bool_), deadlines(self._supply, layout)
-        by_date = layout.operations[:, LATEST]
-        by_date = np.where(laid <= URGENT, laid, by_date) if self._is_priced else by_date.copy()
+        by_date = np.where(layout.operations[:, STEPS] > 0, layout.operations[:, LATEST], NEVER)
+        by_date = np.where(laid <= URGENT, laid, by_date) if self._is_priced else by_date
         for overtime in (layout.load * 0, layout.load * self._is_now, layout.load)[self._is_priced :]:
             yield by_date, overtime, free
             yield laid, overtime, free

@@ -14,7 +14,7 @@ from solvers.routing.supply import Supply
 from solvers.routing.work import BEGIN, CENTRE, END, LINE
 
 # In usual prices: the first toll on a step beyond capacity, and the most by which it rises at once.
-FIRST_TOLL, MOST_RISE = 0.05, 1.0
+FIRST_TOLL, MOST_RISE = 0.05, 10.0
 GROWTH = 0.5
 # The share of each rise that is charged on all the place's steps, and what is left of that after each round.
 SPREAD, MEMORY = 0.5, 0.98

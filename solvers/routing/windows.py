@@ -36,6 +36,7 @@ def set_windows(supply: Supply, lines: Ints, operations: Ints, low: int, high: i
             while left > 0 and last >= 0:
                 left, last = left - _most(supply, operations, index, last), last - 1
             last = end_before(supply.counted, supply.after, last + 1, operations[index, GAP])
+            last = min(last, operations[index, LATEST])
     return possible
 
 
