@@ -9,16 +9,16 @@ from app.book.book import OrderBook
 from app.book.capacity import MILLIONTHS
 from app.book.holds import Reservation
 from app.book.moving.run_list import StoredPlan
-from app.book.order import Allocation, Terms
+from app.book.order import Order, Terms
 from app.book.planner import NO_POLICY, Policy
 from app.book.quote import PolicyUsed
 from app.book.shop import Shop
-from solvers import acceptance
+from solvers import acceptance, routing
 from solvers.common.kernels import Floats
 from solvers.common.watch import Watch
 
 
-def rule_of(policy: acceptance.Policy, first_period: int) -> Policy:
+def rule_of(policy: acceptance.Policy | routing.Policy, first_period: int) -> Policy:
     """For a policy whose period 1 is `first_period`."""
     stage = lru_cache(1)(lambda period: policy.stage(min(period - first_period + 1, policy.shop.periods)))
     return Policy(PolicyUsed(1, policy.summary.method, False), stage)
@@ -32,7 +32,7 @@ class Replay:
         self._shop, self._calendar, self._periods, self._rfqs = shop, shop.calendar, periods, rfqs
         self._book = OrderBook(shop, NO_POLICY, self._calendar.begins_at(1))
         self._plan: StoredPlan | None = None
-        self._time: dict[str, tuple[Allocation, ...]] = {}
+        self._orders: dict[str, Order] = {}
         self._arrived = 0
         self.accepted = np.zeros(len(rfqs))
 
@@ -52,9 +52,15 @@ class Replay:
     @property
     def load(self) -> Floats:
         """The regular and the overtime units worked in each period."""
-        load = np.zeros((2, self._periods))
-        for each in (allocation for time in self._time.values() for allocation in time):
-            load[:, min(each.period, self._periods) - 1] += each.regular, each.overtime
+        return self.load_by_centre.sum(axis=0)
+
+    @property
+    def load_by_centre(self) -> Floats:
+        load = np.zeros((len(self._shop.centres), 2, self._periods))
+        for order in self._orders.values():
+            for each in order.allocations:
+                centre = self._shop.centre_numbers[order.terms.operations[each.operation].work_centre]
+                load[centre, :, min(each.period, self._periods) - 1] += each.regular, each.overtime
         return load / MILLIONTHS
 
     def _open(self, period: int, rule: Policy) -> None:
@@ -74,5 +80,5 @@ class Replay:
 
     def _save(self) -> None:
         self._plan = self._book.settle()
-        self._time.update((name, order.allocations) for name, order in self._book.changed.items())
+        self._orders.update(self._book.changed)
         self._book.reopen()

@@ -1,32 +1,37 @@
 """Past orders laid on a resource's calendar, which is run back to the first of them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.book.calendar import DAY, When
-from app.book.order import Operation, Terms
+from app.book.order import Terms
 from app.book.shop import Shop
 from app.exports import OrderRow
+from app.history.centres import capacities_of, with_capacities
 from app.history.schema import Selection
+from app.orders.rows import centre_names, terms_of
 from app.resources.calendar import WEEKDAYS
 from app.resources.schema import Forecast, Resource
 from app.resources.shops import problem_of, shop_of
-from solvers import acceptance
-from solvers.acceptance.problem import MAX_STEPS
+from solvers import acceptance, routing
+from solvers.acceptance.problem import MAX_PERIODS, MAX_STEPS
 from solvers.common.checks import require
 from solvers.common.kernels import Ints
+from solvers.routing.problem import MAX_CENTRE_SLOTS, MAX_SLOTS
 
 DAYS_IN = {"day": 1, "week": 7, "month": 365.25 / 12}
 # Days without an order that are taken for a hole in the record: anywhere, and between an import and the order log.
 LONG_SILENCE, HANDOVER = 365, 14
 
 Stretch = tuple[date, date]
+Problem = acceptance.Shop | routing.Shop
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,11 @@ def day_of(row: OrderRow) -> date:
     return row.order_date
 
 
+@lru_cache(4096)
+def _steps(workload: float, step: float) -> int:
+    return min(acceptance.steps_up(workload, step), 1000 * MAX_STEPS)
+
+
 class Timeline:
     def __init__(self, resource: Resource, selection: Selection, first_day: date) -> None:
         self.resource, calendar = resource, resource.calendar
@@ -97,6 +107,19 @@ class Timeline:
         assert run_back
         self.calendar = run_back
         self.reach = min(resource.max_lead_time or calendar.periods, calendar.periods)
+
+    @property
+    def most_periods(self) -> int:
+        """That one problem may have."""
+        if not self.resource.work_centres:
+            return MAX_PERIODS
+        calendar = self.shop(1).calendar
+        assert calendar
+        slots = min(MAX_SLOTS, MAX_CENTRE_SLOTS // len(self.resource.work_centres))
+        return min(int(slots / math.ceil(DAYS_IN[self.period]) * 7 / len(calendar.hours)) - 1, MAX_PERIODS)
+
+    def steps(self, workload: float) -> int:
+        return _steps(workload, self.resource.step)
 
     def starts_on(self, period: int) -> date:
         return self.calendar.period(period).starts_on
@@ -122,12 +145,15 @@ class Timeline:
                 return whole
             return max(whole + (calendar.elapsed(whole + 1, deadline) >= 0.5), calendar.number_on(ordered))
 
-        steps = cache(lambda workload: min(acceptance.steps_up(workload, self.resource.step), 1000 * MAX_STEPS))
+        def steps(row: OrderRow) -> int:
+            operations = row.operations if self.resource.work_centres else None
+            return sum(self.steps(each.workload) for each in operations or [row] if each.workload)
+
         period, elapsed = np.array([arrival(row.order_date, row.order_time) for row in rows]).reshape(-1, 2).T
         return acceptance.Stream(
             period=period - first_period + 1,
             elapsed=elapsed,
-            steps=np.array([steps(row.workload) for row in rows]),
+            steps=np.array([steps(row) for row in rows]),
             lead_time=np.clip(
                 np.array([last_period(row.order_date, row.due_date) for row in rows]) - period + 1, 0, self.reach
             ),
@@ -138,11 +164,10 @@ class Timeline:
 
     def rfqs(self, rows: Sequence[OrderRow], last_period: int) -> list[tuple[float, Terms]]:
         """Each order with the instant at which it came. None is due after `last_period`."""
-        end = self.calendar.period(last_period).finish_date
+        end, centres = self.calendar.period(last_period).finish_date, centre_names(self.resource)
 
         def terms(row: OrderRow) -> Terms:
-            due, cost = When.on(min(row.due_date, end)), row.variable_cost or 0
-            return Terms((Operation(row.workload),), due_date=due, price=row.price or 0, variable_cost=cost)
+            return replace(terms_of(row, centres), due_date=When.on(min(row.due_date, end)), price=row.price or 0)
 
         return [(self._instant(day_of(row), row.order_time), terms(row)) for row in rows]
 
@@ -151,22 +176,24 @@ class Timeline:
         shop = shop_of(self._resource_from(first_period, self.reach))
         return replace(shop, rolling=True, progress="assumed", has_forecast=True, win_curve=None)
 
-    def problem(self, first_period: int, periods: int, forecast: Forecast) -> acceptance.Shop:
+    def problem(self, first_period: int, periods: int, forecast: Forecast) -> Problem:
         problem = problem_of(self._resource_from(first_period, periods).model_copy(update={"forecast": forecast}), 0)
         assert problem
         return replace(problem, max_lead_time=self.reach)
 
     def _resource_from(self, first_period: int, periods: int) -> Resource:
         """Without interest. Capacity given as a list counts at its mean."""
-        capacity = self.resource.capacity
-        means = {name: float(np.mean(getattr(capacity, name))) for name in ("regular", "overtime", "overtime_cost")}
+        amounts = "regular", "overtime", "overtime_cost"
+        means = {
+            centre: each.model_copy(update={name: float(np.mean(getattr(each, name))) for name in amounts})
+            for centre, each in capacities_of(self.resource).items()
+        }
         parts = {
             "calendar": self._written.model_copy(update={"start": self.starts_on(first_period), "periods": periods}),
-            "capacity": capacity.model_copy(update=means),
             "interest_rate": 0,
             "method": "approximate" if self.resource.method == "approximate" else "auto",
         }
-        return self.resource.model_copy(update=parts)
+        return with_capacities(self.resource, means).model_copy(update=parts)
 
     def _instant(self, day: date, clock: time | None) -> float:
         return datetime.combine(day, clock or time(), self.calendar.zone).timestamp()
