@@ -8,14 +8,17 @@ import math
 from datetime import date
 
 from app.book.calendar import DAY
+from app.exports import OrderRow
 from app.history.comparison import RULES, Backtest, Leg, compare
 from app.history.forecast import fit_forecast
+from app.history.hindsight import Hindsight
 from app.history.replay import Replay, rule_of
+from app.history.rules import best_flat_rate, policies
 from app.history.schema import BacktestRequest
+from app.history.screening import named, screened
 from app.history.timeline import DAYS_IN, Past, Stretch, Timeline
-from app.resources.schema import Forecast, Resource
-from solvers import acceptance, sequencing
-from solvers.acceptance.problem import MAX_PERIODS
+from app.resources.schema import Resource
+from solvers import acceptance, routing, sequencing
 from solvers.common.checks import require, within_limit
 from solvers.common.watch import Watch
 
@@ -25,7 +28,9 @@ MAX_LEGS, USUAL_LEGS = 60, 10
 
 
 def backtest(resource: Resource, past: Past, request: BacktestRequest, watch: Watch) -> Backtest:
-    (first_day, last_day), warnings = _longest_stretch(past)
+    past, warnings = screened(resource, past)
+    (first_day, last_day), holes = _longest_stretch(past)
+    warnings += holes
     past = past.between(first_day, last_day)
     timeline = Timeline(resource, request, first_day)
     first, count = _replayed_periods(timeline, last_day, request)
@@ -34,35 +39,39 @@ def backtest(resource: Resource, past: Past, request: BacktestRequest, watch: Wa
     require(rows, "split_date", f"from {split_date} on there are only lost quotes, so nothing can be replayed")
     shop, rfqs = timeline.shop(first), timeline.rfqs(rows, first + count - 1)
     replays = {name: Replay(shop, count, rfqs) for name in RULES}
-    legs = []
+    legs, hindsight = [], Hindsight(timeline, rows, first, count)
+    warnings += _too_long(timeline, hindsight.too_long())
+    # The shares of a leg's time by which the flat rate is tuned, and the policy solved.
+    tuned, solved = (0.3, 0.4) if resource.work_centres else (0, 0.9)
     for done in range(0, count, length):
         part = watch.part(done / count, min(done + length, count) / count)
         starts_on = timeline.starts_on(first + done)
         known = past.between(first_day, starts_on - DAY)
         fit = fit_forecast(timeline, known)
         if not done:
-            whole = timeline.problem(first, count, fit.forecast)
-            warnings += [f"First fit: {warning}" for warning in fit.warnings]
+            bound = hindsight.bound(fit.forecast)
+            warnings += [f"First fit: {warning}" for warning in fit.warnings if warning not in warnings]
         horizon = min(length + resource.calendar.periods, count - done)
         problem = timeline.problem(first + done, horizon, fit.forecast)
-        rate = _best_flat_rate(timeline, known, first + done, fit.forecast)
-        policies = (
-            acceptance.solve(problem, part.part(0, 0.9)),
-            *(acceptance.flat_policy(problem, each) for each in (0, rate)),
-        )
-        for replay, policy in zip(replays.values(), policies, strict=True):
-            replay.run(rule_of(policy, done + 1), done + 1, min(done + length, count), part.part(0.9, 1))
+        rate = best_flat_rate(timeline, known, first + done, fit.forecast, part.part(0, tuned))
+        rules = zip(replays.values(), policies(problem, rate, part.part(tuned, solved)), strict=True)
+        for turn, (replay, policy) in enumerate(rules):
+            running = part.part(solved, 1).part(turn / len(RULES), (turn + 1) / len(RULES))
+            replay.run(rule_of(policy, done + 1), done + 1, min(done + length, count), running)
         legs.append(Leg(starts_on, fit.evidence.orders, fit.per_period.workload, rate))
     if resource.interest_rate:
         warnings.append("Profits are compared without interest.")
-    answer = compare(timeline, whole, rows, replays, legs, (first_day, last_day), warnings)
+    answer = compare(timeline, count, bound, rows, replays, legs, (first_day, last_day), warnings)
     watch.report(1)
     return answer
 
 
-def warm_up(watch: Watch | None = None) -> None:
-    acceptance.warm_up(watch)
-    sequencing.warm_up()
+def warm_up(resource: Resource, watch: Watch | None = None) -> None:
+    if resource.work_centres:
+        routing.warm_up(watch)
+    else:
+        acceptance.warm_up(watch)
+        sequencing.warm_up()
 
 
 def _longest_stretch(past: Past) -> tuple[Stretch, list[str]]:
@@ -81,13 +90,15 @@ def _replayed_periods(timeline: Timeline, last_day: date, request: BacktestReque
         "history",
         f"a backtest needs orders over at least {2 * MIN_PERIODS} {timeline.period}s, got {last}",
     )
-    first = max(last // 2, last - MAX_PERIODS) + 1
+    first = max(last // 2, last - timeline.most_periods) + 1
     if request.split_date:
         first = timeline.calendar.number_on(request.split_date)
         earliest, latest = timeline.starts_on(MIN_PERIODS + 1), timeline.starts_on(last - MIN_PERIODS + 2) - DAY
         message = f"must be from {earliest} to {latest}, to leave {MIN_PERIODS} {timeline.period}s on each side"
         require(earliest <= request.split_date <= latest, "split_date", f"{message}, got {request.split_date}")
-        within_limit("split_date", last - first + 1, MAX_PERIODS, "replayed periods", "split later, or set `to`")
+        within_limit(
+            "split_date", last - first + 1, timeline.most_periods, "replayed periods", "split later, or set `to`"
+        )
     return first, last - first + 1
 
 
@@ -98,7 +109,15 @@ def _leg_length(timeline: Timeline, periods: int, request: BacktestRequest) -> i
     return request.refit_every
 
 
-def _best_flat_rate(timeline: Timeline, known: Past, now: int, forecast: Forecast) -> float:
-    first = max(now - MAX_PERIODS, 1)
-    stream = timeline.stream(known.between(timeline.starts_on(first), date.max).demand, first)
-    return acceptance.best_flat_rate(timeline.problem(first, now - first, forecast), [stream])
+def _too_long(timeline: Timeline, rows: list[OrderRow]) -> list[str]:
+    if not rows:
+        return []
+    advice = (
+        "Check the machines, the waits and the handover"
+        if timeline.resource.handover
+        else "Check the machines and the waits"
+    )
+    return [
+        f"{len(rows):,} replayed orders, such as {named(rows[0])}, would be late even in an empty shop, so no rule "
+        f"takes them. {advice} if you delivered them on time."
+    ]

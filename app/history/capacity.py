@@ -12,34 +12,16 @@ from typing import Literal
 import numpy as np
 
 from app.history.schema import CapacityRequest
+from app.history.shifts import CentreAdvice, compare_shifts, explain_shifts
+from app.history.study import CapacityLevel, Demand, Level, Study
 from app.resources.schema import MAX_CAPACITY, Resource
-from app.resources.shops import problem_of, shop_of
-from solvers import acceptance
-from solvers.common.kernels import Floats
+from app.resources.shops import shop_of
+from solvers.common.checks import require, within_limit
 from solvers.common.proof import profit_gap
 from solvers.common.watch import Watch
 
-SIMULATED_ORDERS = 60_000
 SCANNED, OFFERED = 25, 7
-
-Level = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class CapacityLevel:
-    regular: float
-    overtime: float
-    expected_profit: float
-    """Over the horizon, from an empty book, after the cost of the capacity."""
-    capacity_cost: float
-    gain: float
-    """Over the present capacity."""
-    gain_standard_error: float
-    utilisation: float
-    """The share of regular capacity that is used."""
-    overtime_used: float
-    """Units over the horizon."""
-    share_accepted: float
+MAX_ROUTED_LEVELS = 50
 
 
 @dataclass(frozen=True)
@@ -57,16 +39,25 @@ class CapacityRecommendation:
     gap: float
     complete: bool
     """False if the time limit ended the search."""
+    work_centre: str | None = None
+    """Whose levels these are: the one asked for, or else the one at which a shift pays most."""
+    work_centres: list[CentreAdvice] | None = None
+    """If none was asked for: all of them, from the one at which a shift pays most."""
 
 
 def recommend_capacity(
     resource: Resource, now: float, request: CapacityRequest, watch: Watch
 ) -> CapacityRecommendation:
-    study = _Study(resource, now, request)
+    require_answerable(resource, request)
+    demand = Demand(resource, now)
+    if resource.work_centres and request.work_centre is None:
+        return _between_centres(demand, request, watch)
+    study = Study(demand, request.work_centre, request)
     present = study.present
-    overtimes = request.overtime_levels or [0.0, present[1], min(2 * present[1], MAX_CAPACITY)]
-    offered = {*product(request.regular_levels or study.promising(overtimes), overtimes)}
-    bounds = {}
+    usual = [present[1]] if study.centre else [0.0, present[1], min(2 * present[1], MAX_CAPACITY)]
+    overtimes = request.overtime_levels or usual
+    offered = {*product(request.regular_levels or _promising(study, overtimes), overtimes)}
+    bounds: dict[Level, float] = {}
     for level in sorted(offered):
         bounds[level] = study.bound(level)
         watch.report(0.05 * len(bounds) / len(offered))
@@ -84,7 +75,7 @@ def recommend_capacity(
     at_edge = len(regulars) > 1 and best[0] in (regulars[0], regulars[-1]) and best[0] > 0
     watch.report(1)
     return CapacityRecommendation(
-        explanation=_explain(resource, solved[best], at_edge),
+        explanation=_explain(study, solved[best], at_edge),
         best=solved[best],
         current=solved[present],
         periods=resource.calendar.periods,
@@ -93,81 +84,74 @@ def recommend_capacity(
         bound=bound,
         gap=profit_gap(solved[best].expected_profit, bound),
         complete=not waiting,
+        work_centre=study.centre,
     )
 
 
-class _Study:
-    def __init__(self, resource: Resource, now: float, request: CapacityRequest) -> None:
-        self.resource, self.now, self.request = resource, now, request
-        capacity, dated = resource.capacity, shop_of(resource)
-        self.present: Level = float(np.mean(capacity.regular)), float(np.mean(capacity.overtime))
-        # Holidays are paid for; days that are never worked are not.
-        periods, week = map(dated.period, dated.horizon(now).periods), dated.calendar.hours if dated.calendar else {}
-        self.paid_periods = sum(not each or any(day.weekday() in week for day in each.days) for each in periods)
-        shop = self.shop(self.present)
-        runs = int(np.clip(SIMULATED_ORDERS / max(shop.expected_orders.sum(), 1), 4, 400))
-        self.streams = acceptance.sample_streams(shop, runs, seed=2)
-        self._present_profits: Floats | None = None
-
-    def shop(self, level: Level) -> acceptance.Shop:
-        """A level other than the present one is the same in every period, exceptions aside."""
-        changes = {} if level == self.present else {"regular": level[0], "overtime": level[1]}
-        capacity = self.resource.capacity.model_copy(update=changes)
-        method = "approximate" if self.resource.method == "approximate" else "auto"
-        shop = problem_of(self.resource.model_copy(update={"capacity": capacity, "method": method}), self.now)
-        assert shop
-        return shop
-
-    def cost(self, level: Level) -> float:
-        return self.paid_periods * (level[0] * self.request.regular_cost + level[1] * self.request.standby_cost)
-
-    def bound(self, level: Level, runs: int | None = None) -> float:
-        return float(np.mean(acceptance.hindsight_profits(self.shop(level), self.streams[:runs]))) - self.cost(level)
-
-    def promising(self, overtimes: list[float]) -> list[float]:
-        """Round levels about a tenth apart, around the one with the highest bound."""
-        step, share = self.resource.step, self.resource.capacity.bookable_share
-        work = np.mean([stream.steps.sum() for stream in self.streams]) * step / max(self.paid_periods, 1) / share
-        scanned = np.linspace(0, min(3 * work, MAX_CAPACITY / 2), SCANNED).tolist()
-        runs = max(len(self.streams) // 8, 4)
-        peak = max(product(scanned, set(overtimes)), key=lambda level: self.bound(level, runs))[0]
-        rough = max(peak, work / 2, 1e-6) / 10
-        power = 10.0 ** math.floor(math.log10(rough))
-        spacing = max(min((power * digit for digit in (1, 2, 5, 10)), key=lambda s: abs(math.log(s / rough))), step)
-        lowest = max(round(peak / spacing) - OFFERED // 2, 0)
-        return [min(round((lowest + index) * spacing, 6), MAX_CAPACITY) for index in range(OFFERED)]
-
-    def solve(self, level: Level, watch: Watch) -> CapacityLevel:
-        """The present level comes first, since gains are measured from it."""
-        shop = self.shop(level)
-        outcomes = acceptance.run_policy(acceptance.solve(shop, watch), self.streams)
-        profits = np.array([outcome.profit for outcome in outcomes]) - self.cost(level)
-        if self._present_profits is None:
-            self._present_profits = profits
-        gains = profits - self._present_profits
-        regular, overtime, accepted = np.mean(
-            [(outcome.regular_used, outcome.overtime_used, outcome.accepted) for outcome in outcomes], axis=0
-        ).tolist()
-        return CapacityLevel(
-            *level,
-            expected_profit=float(profits.mean()),
-            capacity_cost=self.cost(level),
-            gain=float(gains.mean()),
-            gain_standard_error=float(gains.std(ddof=1) / math.sqrt(len(gains))),
-            utilisation=regular / max(int(shop.regular_steps.sum()), 1),
-            overtime_used=overtime * shop.step,
-            share_accepted=accepted / (float(np.mean([len(stream) for stream in self.streams])) or 1),
-        )
+def require_answerable(resource: Resource, request: CapacityRequest) -> None:
+    shop = shop_of(resource)
+    for centre in request.regular_costs:
+        shop.centre_number("regular_costs", centre)
+    if request.work_centre is not None:
+        shop.centre_number("work_centre", request.work_centre)
+        count = len(request.regular_levels or range(OFFERED)) * len(request.overtime_levels or [0])
+        within_limit("regular_levels", count, MAX_ROUTED_LEVELS, "levels of a work centre", "give shorter lists")
+    elif shop.is_routed:
+        for name in ("regular_levels", "overtime_levels"):
+            require(getattr(request, name) is None, name, "are one work centre's; name it in work_centre")
+    compares = shop.is_routed and request.work_centre is None
+    require(compares or request.shift is None, "shift", "is for comparing work centres, without a work_centre")
 
 
-def _explain(resource: Resource, best: CapacityLevel, at_edge: bool) -> str:
+def _between_centres(demand: Demand, request: CapacityRequest, watch: Watch) -> CapacityRecommendation:
+    shifts = compare_shifts(demand, request, watch)
+    current, more = shifts.first.solve(shifts.first.present, watch), shifts.centres[0].with_shift
+    assert more
+    best = more if more.clearly_gains else current
+    bound = max(shifts.bound, best.expected_profit)
+    watch.report(1)
+    return CapacityRecommendation(
+        explanation=explain_shifts(demand.resource, shifts.centres),
+        best=best,
+        current=current,
+        periods=demand.resource.calendar.periods,
+        levels=[current, more],
+        method="approximate",
+        bound=bound,
+        gap=profit_gap(best.expected_profit, bound),
+        complete=shifts.complete,
+        work_centre=shifts.first.centre,
+        work_centres=shifts.centres,
+    )
+
+
+def _promising(study: Study, overtimes: list[float]) -> list[float]:
+    """Round levels about a tenth apart, around the one with the highest bound."""
+    step, work = study.resource.step, study.asked
+    # Less than a step a day for each machine cannot be planned.
+    days = math.ceil(study.paid_days / max(study.paid_periods, 1))
+    least = study.machines * step * days / study.capacity.bookable_share * (study.machines > 1)
+    scanned = [
+        each for each in np.linspace(0, min(3 * work, MAX_CAPACITY / 2), SCANNED).tolist() if not 0 < each < least
+    ]
+    runs = max(len(study.demand.streams) // 8, 4)
+    peak = max(product(scanned, set(overtimes)), key=lambda level: study.bound(level, runs))[0]
+    rough = max(peak, work / 2, 1e-6) / 10
+    power = 10.0 ** math.floor(math.log10(rough))
+    spacing = max(min((power * digit for digit in (1, 2, 5, 10)), key=lambda s: abs(math.log(s / rough))), step, least)
+    lowest = max(round(peak / spacing) - OFFERED // 2, 0)
+    return [min(round((lowest + index) * spacing, 6), MAX_CAPACITY) for index in range(OFFERED)]
+
+
+def _explain(study: Study, best: CapacityLevel, at_edge: bool) -> str:
+    resource, where = study.resource, f" at {study.centre}" if study.centre else ""
     money = f"{abs(best.gain):,.0f} {resource.currency or ''}".strip()
-    level = f"{best.regular:,.10g} regular and {best.overtime:,.10g} overtime {resource.unit}s a period"
+    level = f"{best.regular:,.10g} regular and {best.overtime:,.10g} overtime {resource.unit}s a period{where}"
     more = f"{money} {'more' if best.gain > 0 else 'less'} over {resource.calendar.periods} periods"
-    if best.gain > 2 * best.gain_standard_error:
+    if best.clearly_gains:
         text = f"Hold {level}: that earns {more} than the present capacity."
     elif best.gain:
         text = f"Keep the present capacity: the best other level, {level}, earns {more}."
     else:
-        text = "Keep the present capacity: no other level earns more."
+        text = f"Keep the present capacity{where}: no other level earns more."
     return text + " The best level is the last one tried, so try levels beyond it." * at_edge

@@ -1,6 +1,7 @@
 """A resource's capacities by work centre, where one bottleneck has no name, and the lines of a past order."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from app.exports import OperationRow, OrderRow
 from app.resources.schema import Capacity, Resource
@@ -21,10 +22,15 @@ def with_capacities(resource: Resource, capacities: Mapping[str | None, Capacity
     return resource.model_copy(update={"work_centres": centres})
 
 
-def lines_of(row: OrderRow) -> list[tuple[list[OperationRow], float]]:
-    """Each line's operations, and its part of the order's margin, which is shared by workload."""
-    lines: dict[int, list[OperationRow]] = {}
-    for each in row.operations or ():
-        lines.setdefault(each.line, []).append(each)
-    rate = ((row.price or 0) - (row.variable_cost or 0)) / row.workload
-    return [(line, rate * sum(each.workload for each in line)) for line in lines.values()]
+def by_line(rows: Sequence[OrderRow]) -> list[OrderRow]:
+    """Each line as an order of its own, as a forecast has them. Price and cost are shared by workload."""
+    found = []
+    for row in rows:
+        lines: dict[int, list[OperationRow]] = {}
+        for each in row.operations or ():
+            lines.setdefault(each.line, []).append(each)
+        for line in lines.values():
+            workload = sum(each.workload for each in line)
+            price, cost = ((amount or 0) * workload / row.workload for amount in (row.price, row.variable_cost))
+            found.append(replace(row, workload=workload, price=price, variable_cost=cost, operations=tuple(line)))
+    return found

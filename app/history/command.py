@@ -22,7 +22,11 @@ _AMOUNT = click.FloatRange(0, 1e9)
 @click.option("--unit", help="What the workload counts.  [default: hour]")
 @click.option("--minimum-margin", type=_AMOUNT, help="Per unit: the least that any rule takes.")
 @click.option("--fixed-plan", is_flag=True, default=None, help="Never move booked work.  [default: the plan moves]")
-@click.option("--resource", type=click.File("rb"), help="A resource in JSON, in place of all the options above.")
+@click.option(
+    "--resource",
+    type=click.File("rb"),
+    help="A resource in JSON, in place of all the options above. It may have work centres.",
+)
 @click.option("--split-date", type=_DATE, help="Where the replay starts.  [default: halfway]")
 @click.option("--refit-every", type=click.IntRange(1), help="Periods between fits.  [default: a quarter]")
 @click.option("--from", "first", type=_DATE, help="Leave out orders before this day.")
@@ -42,7 +46,8 @@ def backtest_command(file: BinaryIO, page: Path | None, as_json: bool, **given: 
     """Replay the orders in FILE (CSV, XLSX or JSON) and compare profits.
 
     The policy decides the later half of the orders, knowing only what came before each, beside first come and the best
-    flat rate. FILE needs an order date, a due date, a workload and a price for each order.
+    flat rate. FILE needs an order date, a due date, a workload and a price for each order. To plan several work
+    centres, describe them in --resource, and give FILE a row for each operation, with its work centre.
     """
     if page and not page.parent.is_dir():
         raise click.BadParameter(f"the folder {page.parent} does not exist", param_hint="--report")

@@ -1,7 +1,7 @@
 """What a backtest answers: each rule's results, and a verdict."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
 
@@ -9,11 +9,9 @@ import numpy as np
 
 from app.exports import OrderRow
 from app.history import intervals
-from app.history.hindsight import hindsight_bound
 from app.history.intervals import Estimate
 from app.history.replay import Replay
 from app.history.timeline import Stretch, Timeline
-from solvers import acceptance
 from solvers.common.kernels import Floats
 
 RULES = {"policy": "Orderworth", "first_come": "First come", "flat_rate": "Best flat rate"}
@@ -45,10 +43,15 @@ class Advantage:
 
 
 @dataclass(frozen=True)
-class Profits:
+class ByRule:
     policy: float
     first_come: float
     flat_rate: float
+
+
+@dataclass(frozen=True)
+class Profits(ByRule):
+    """In money."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,18 @@ class ReplayedPeriod:
     """Regular."""
     cumulative_profit: Profits
     """A margin counts when its order is accepted, and overtime when it is worked."""
+
+
+@dataclass(frozen=True)
+class CentreResult:
+    work_centre: str
+    workload: float
+    """Of the orders that came, taken or not."""
+    capacity: float
+    """Regular."""
+    load: float | None
+    utilisation: ByRule
+    overtime: ByRule
 
 
 @dataclass(frozen=True)
@@ -93,37 +108,40 @@ class Backtest:
     orders: int
     """Replayed. Lost quotes are not."""
     load: float | None
-    """Their workload over regular capacity."""
+    """Their workload over regular capacity, at the busiest work centre if there are several."""
     warnings: list[str]
     legs: list[Leg]
     periods: list[ReplayedPeriod]
+    work_centres: list[CentreResult] | None = None
+    """The busiest first."""
 
 
 def compare(
     timeline: Timeline,
-    problem: acceptance.Shop,
+    periods: int,
+    bound: float,
     rows: list[OrderRow],
     replays: dict[str, Replay],
     legs: list[Leg],
     span: Stretch,
     warnings: list[str],
 ) -> Backtest:
-    """`problem` is the shop over all the replayed periods, and `rows` are the orders that came in them."""
+    """`rows` are the orders that came in the replayed `periods`."""
     first, resource = timeline.calendar.number_on(legs[0].starts_on), timeline.resource
     stream, loads = timeline.stream(rows, first), {name: replay.load for name, replay in replays.items()}
+    shop = replace(timeline.shop(first), periods=periods, rolling=False)
+    centres = shop.horizon(0).centres
 
     def by_period(values: np.ndarray | None) -> Floats:
-        return np.bincount(stream.period - 1, values, problem.periods).astype(np.float64)
+        return np.bincount(stream.period - 1, values, periods).astype(np.float64)
 
-    orders, workload, capacity = (
-        by_period(None),
-        by_period(stream.steps * problem.step),
-        np.asarray(problem.regular, np.float64),
-    )
+    orders, workload = by_period(None), by_period(stream.steps * resource.step)
+    capacities = np.array([[*map(shop.units, each.regular.tolist())] for each in centres])
+    capacity, costs = capacities.sum(axis=0), np.array([each.overtime_cost for each in centres])
     # An order taken now shuts out others for as long as its lead time.
-    block = math.ceil(max(np.average(stream.lead_time, weights=stream.steps), problem.periods ** (1 / 3)))
+    block = math.ceil(max(np.average(stream.lead_time, weights=stream.steps), periods ** (1 / 3)))
     profits = {
-        name: by_period(replay.accepted * stream.margin) - loads[name][1] * problem.overtime_costs
+        name: by_period(replay.accepted * stream.margin) - (replay.load_by_centre[:, 1] * costs).sum(axis=0)
         for name, replay in replays.items()
     }
     results = {
@@ -136,13 +154,14 @@ def compare(
         for name, replay in replays.items()
     }
     first_come, flat_rate = (_advantage(profits["policy"], profits[name], block) for name in list(RULES)[1:])
-    load = float(workload.sum() / capacity.sum()) if capacity.any() else None
+    by_centre = _by_centre(timeline, rows, replays, capacities.sum(axis=1).tolist())
+    load = by_centre[0].load if by_centre else float(workload.sum() / capacity.sum()) if capacity.any() else None
     columns = np.column_stack([workload, capacity, *map(np.cumsum, profits.values())]).round(6).tolist()
     return Backtest(
         verdict=max(first_come.verdict, flat_rate.verdict, key=get_args(Verdict).index),
         explanation=_explain(first_come, flat_rate, len(stream), load, resource.currency),
         **results,
-        hindsight_bound=hindsight_bound(timeline, problem, rows, first),
+        hindsight_bound=bound,
         against_first_come=first_come,
         against_flat_rate=flat_rate,
         first_date=span[0],
@@ -156,7 +175,24 @@ def compare(
             ReplayedPeriod(timeline.starts_on(first + index), int(orders[index]), work, room, Profits(*earned))
             for index, (work, room, *earned) in enumerate(columns)
         ],
+        work_centres=by_centre or None,
     )
+
+
+def _by_centre(
+    timeline: Timeline, rows: list[OrderRow], replays: dict[str, Replay], capacities: list[float]
+) -> list[CentreResult]:
+    asked, results = dict.fromkeys(timeline.resource.work_centres or (), 0.0), []
+    for each in (each for row in rows for each in row.operations or ()):
+        if each.work_centre in asked:
+            asked[each.work_centre] += each.workload
+    used = np.array([replay.load_by_centre.sum(axis=2) for replay in replays.values()])
+    for number, (name, work) in enumerate(asked.items()):
+        capacity, (regular, overtime) = capacities[number], used[:, number].T
+        shares = ByRule(*np.minimum(regular / (capacity or 1), 1).tolist())
+        load = work / capacity if capacity else None
+        results.append(CentreResult(name, round(work, 6), capacity, load, shares, ByRule(*overtime.tolist())))
+    return sorted(results, key=lambda each: -(each.load or 0))
 
 
 def _advantage(policy: Floats, other: Floats, block: int) -> Advantage:

@@ -20,7 +20,7 @@ from app.resources.schema import Resource
 from app.shared.access import Caller
 from app.shared.problems import Problem
 from app.shared.routing import Context
-from solvers import acceptance
+from solvers import acceptance, routing
 
 POLL_SECONDS = 0.1
 POLICY_WAIT_SECONDS = 120
@@ -77,7 +77,7 @@ def _policy_once_solved(work: Work) -> SolveStatus:
 def _backtest(work: Work) -> Backtest:
     request = BacktestRequest.model_validate(work.payload["request"])
     resource, past = _past(work, request)
-    work.warm_up(warm_up)
+    work.warm_up(lambda: warm_up(resource))
     return backtest(resource, past, request, work.watch())
 
 
@@ -88,7 +88,7 @@ def _capacity(work: Work) -> CapacityRecommendation:
     if resource.forecast is None:
         advice = "Send one to PUT .../forecast, or import a history and POST .../forecast/fit with apply."
         raise Problem(409, "no_forecast", f"The resource has no forecast. {advice}")
-    work.warm_up(acceptance.warm_up)
+    work.warm_up(routing.warm_up if resource.work_centres else acceptance.warm_up)
     return recommend_capacity(resource, work.services.clock(), request, work.watch(request.time_limit))
 
 

@@ -11,17 +11,16 @@ from app.history.comparison import RULES, Backtest, RuleResult
 from app.resources.schema import Resource
 
 HEADINGS = ["Rule", "Profit", "95% interval", "Of bound", "Utilisation", "Overtime", "Accepted"]
+CENTRE_HEADINGS = ["Work centre", "Asked for", *(f"Used: {label}" for label in RULES.values())]
 LINE_WIDTH = 100
 
 
 def as_text(answer: Backtest, resource: Resource) -> str:
-    rows = [HEADINGS, *_rows(answer)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]
     notes = [textwrap.fill(f"Note: {warning}", LINE_WIDTH) for warning in answer.warnings]
     parts = [
         textwrap.fill(_setting(answer, resource), LINE_WIDTH),
-        "\n".join(table),
+        _aligned([HEADINGS, *_rows(answer)]),
+        _aligned([CENTRE_HEADINGS, *_centre_rows(answer)]) if answer.work_centres else "",
         "\n".join(_gains(answer)),
         textwrap.fill(answer.explanation, LINE_WIDTH),
         "\n".join(notes),
@@ -43,6 +42,8 @@ def as_html(answer: Backtest, resource: Resource, file_name: str, export: Export
         setting=_setting(answer, resource),
         headings=HEADINGS,
         rows=_rows(answer),
+        centre_headings=CENTRE_HEADINGS,
+        centre_rows=_centre_rows(answer),
         gains=_gains(answer),
         bars=[*bars, ("bound", "Hindsight bound", answer.hindsight_bound)],
         frame=charts,
@@ -52,8 +53,32 @@ def as_html(answer: Backtest, resource: Resource, file_name: str, export: Export
     )
 
 
+def _aligned(rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows
+    )
+
+
+def _centre_rows(answer: Backtest) -> list[list[str]]:
+    """As shares of regular capacity, overtime included."""
+    return [
+        [
+            each.work_centre,
+            f"{each.load:.0%}",
+            *(
+                f"{getattr(each.utilisation, name) + getattr(each.overtime, name) / each.capacity:.0%}"
+                for name in RULES
+            ),
+        ]
+        for each in answer.work_centres or ()
+        if each.load is not None
+    ]
+
+
 def _setting(answer: Backtest, resource: Resource) -> str:
     load = "" if answer.load is None else f", asking for {answer.load:.0%} of regular capacity"
+    load += f" at {answer.work_centres[0].work_centre}, the busiest work centre" if load and answer.work_centres else ""
     fits = f"{len(answer.legs)} times" if len(answer.legs) > 1 else "once"
     return (
         f"Replayed {answer.orders:,} orders from {answer.split_date} to {answer.last_date}{load}. "

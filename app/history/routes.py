@@ -10,7 +10,7 @@ from app.events import store as events
 from app.exports import ExportTotals, OperationRow, Outcome
 from app.exports.upload import read_upload, upload_operation
 from app.history import store
-from app.history.capacity import CapacityRecommendation
+from app.history.capacity import CapacityRecommendation, require_answerable
 from app.history.comparison import Backtest
 from app.history.forecast import ForecastFit
 from app.history.importing import FLAGS, HistoryImport, import_history
@@ -26,7 +26,7 @@ from app.shared.cache import digest
 from app.shared.dates import Day
 from app.shared.routing import Call, Context, make_router, operation
 from app.shared.schema import Schema
-from solvers import acceptance
+from solvers import acceptance, routing
 
 router = make_router("History", RESOURCE)
 
@@ -126,7 +126,10 @@ async def run_backtest(
     **operation("admin", CapacityRecommendation, {"regular_cost": 55, "standby_cost": 10}, ACCEPTED),
 )
 async def recommend_capacity(call: Call, resource_id: ResourceId, request: CapacityRequest) -> Response:
-    """The expected profit at each level of regular and standby capacity, for the resource's own forecast."""
+    """The expected profit at each level of regular and standby capacity, for the resource's own forecast.
+
+    With work centres: at which of them one more unit, and one more shift, pays most; or the levels of a `work_centre`.
+    """
     return await _run(call, resource_id, "capacity-recommendation", request)
 
 
@@ -140,10 +143,12 @@ def _submit(call: Context, resource_id: str, kind: str, request: Schema) -> str:
     with services.database.read() as connection:
         resource = resources.get(connection, resource_id)
         if isinstance(request, CapacityRequest):
+            require_answerable(resource.definition, request)
             state: object = resource.shop.first_period(services.clock())
         else:
             state = store.etag(connection, resource_id), store.log_version(connection, resource_id)
     require_match(call.if_match, resource.etag)
-    key = None if body.get("apply") else digest(kind, body, resource_id, resource.etag, state, acceptance.VERSION)
+    versions = acceptance.VERSION, routing.VERSION
+    key = None if body.get("apply") else digest(kind, body, resource_id, resource.etag, state, versions)
     payload = {"request": body, "if_match": call.if_match}
     return jobs.submit(services, kind, payload, call.caller.name, key, resource.subject)

@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from app.resources.routings import CentreName
 from app.resources.schema import MAX_CAPACITY
 from app.shared.dates import Day
 from app.shared.schema import Flag, Name, NonNegative, Ordinal, Schema
 from solvers.common.checks import require
+from solvers.routing.problem import MAX_CENTRES
 
 Levels = Annotated[
     list[Annotated[float, Field(strict=True, ge=0, le=MAX_CAPACITY)]], Field(min_length=1, max_length=25)
@@ -22,7 +24,7 @@ class Selection(Schema):
     segment: Name | None = None
     """Uses only the imported orders of this segment."""
     period: Literal["day", "week", "month"] | None = None
-    """How long a period is, if the resource's calendar is undated. The default is a week."""
+    """How long a period is, if the resource's calendar is undated. The default is a week; with work centres, a day."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -49,11 +51,17 @@ class BacktestRequest(Selection):
 class CapacityRequest(Schema):
     regular_cost: NonNegative
     """Of holding one regular unit for one period, used or not."""
+    regular_costs: dict[CentreName, NonNegative] = Field(default={}, max_length=MAX_CENTRES)
+    """The same for the work centres whose cost differs."""
+    work_centre: CentreName | None = None
+    """The one whose levels to study. Without it, work centres are compared on one more unit and one more shift."""
+    shift: Annotated[float, Field(strict=True, gt=0, le=MAX_CAPACITY)] | None = None
+    """The units a period that a shift adds. The default is one machine's time, and at most 8 hours a working day."""
     standby_cost: NonNegative = 0
     """Of keeping one overtime unit on call for one period. Using it costs the resource's `overtime_cost` on top."""
     regular_levels: Levels | None = None
     """Units a period to choose from. The default is seven around the most promising."""
     overtime_levels: Levels | None = None
-    """The default is none, the present overtime, and twice that."""
+    """The default is none, the present overtime, and twice that; at a work centre, only the present."""
     time_limit: Annotated[float, Field(strict=True, gt=0, le=600)] = 30
     """Seconds, after which no further level is started."""

@@ -109,7 +109,7 @@ def _replay(resource: Resource, past: Past, request: BacktestRequest) -> Backtes
         def show(done: float) -> None:
             bar.update(done - bar.n)
 
-        warm_up(Watch(on_progress=show))
+        warm_up(resource, Watch(on_progress=show))
         bar.reset()
         bar.set_description_str("Replaying")
         return backtest(resource, past, request, Watch(on_progress=show))

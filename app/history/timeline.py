@@ -24,14 +24,14 @@ from solvers import acceptance, routing
 from solvers.acceptance.problem import MAX_PERIODS, MAX_STEPS
 from solvers.common.checks import require
 from solvers.common.kernels import Ints
-from solvers.routing.problem import MAX_CENTRE_SLOTS, MAX_SLOTS
+from solvers.routing.problem import MAX_CENTRE_SLOTS, MAX_SLOTS, gaps
+from solvers.routing.work import CENTRE, GAP, MACHINES, STEPS
 
 DAYS_IN = {"day": 1, "week": 7, "month": 365.25 / 12}
 # Days without an order that are taken for a hole in the record: anywhere, and between an import and the order log.
 LONG_SILENCE, HANDOVER = 365, 14
 
 Stretch = tuple[date, date]
-Problem = acceptance.Shop | routing.Shop
 
 
 @dataclass(frozen=True)
@@ -96,12 +96,17 @@ class Timeline:
         self.dated = calendar.start is not None
         agrees = not self.dated or selection.period in (None, calendar.period)
         require(agrees, "period", f"is only for undated calendars; this resource plans by the {calendar.period}")
-        self.period = calendar.period or selection.period or "week"
+        self.period = calendar.period or selection.period or ("day" if resource.work_centres else "week")
+        plannable = self.dated or not resource.work_centres or self.period != "month"
+        require(plannable, "period", "must be day or week for work centres on an undated calendar, got month")
         weekday = calendar.start.weekday() if calendar.start else 0
         starts = {"week": first_day - timedelta((first_day.weekday() - weekday) % 7), "month": first_day.replace(day=1)}
         changes: dict[str, Any] = {"period": self.period, "start": starts.get(self.period, first_day), "rolling": False}
         if not self.dated and self.period == "day":
             changes["working_days"] = list(WEEKDAYS)
+        elif not self.dated and resource.work_centres:
+            # Undated, handovers and waits count periods, so each period is one working day.
+            changes["working_days"] = [list(WEEKDAYS)[4]]
         self._written = calendar.model_copy(update=changes)
         run_back = self._written.worked_out()
         assert run_back
@@ -171,12 +176,26 @@ class Timeline:
 
         return [(self._instant(day_of(row), row.order_time), terms(row)) for row in rows]
 
+    def routings(self, rows: Sequence[OrderRow]) -> list[routing.Routing]:
+        """Of orders with one line each, in the solver's terms."""
+        numbers, found = {name: number for number, name in enumerate(self.resource.work_centres or ())}, []
+        for row in rows:
+            operations = row.operations or ()
+            before, between, after = gaps([each.wait for each in operations], self.resource.handover or 0)
+            table = np.zeros((len(between), 7), dtype=np.int64)
+            table[:, [CENTRE, STEPS]] = [
+                (numbers[each.work_centre], self.steps(each.workload)) for each in operations if each.work_centre
+            ]
+            table[:, GAP], table[:, MACHINES] = between, 1
+            found.append(routing.Routing(table, before, after))
+        return found
+
     def shop(self, first_period: int) -> Shop:
         """The resource rolling on from this past period, which is its period 1."""
         shop = shop_of(self._resource_from(first_period, self.reach))
         return replace(shop, rolling=True, progress="assumed", has_forecast=True, win_curve=None)
 
-    def problem(self, first_period: int, periods: int, forecast: Forecast) -> Problem:
+    def problem(self, first_period: int, periods: int, forecast: Forecast) -> acceptance.Shop | routing.Shop:
         problem = problem_of(self._resource_from(first_period, periods).model_copy(update={"forecast": forecast}), 0)
         assert problem
         return replace(problem, max_lead_time=self.reach)

@@ -2,7 +2,8 @@
 
 A regression tree cuts the orders by size and lead time into groups that are alike in size, lead time and margin per
 step. Inside a group the three are taken to be independent, so the links between them live in the groups. Margins are
-weighted by work, which keeps both the total margin and the amount of work on offer at each rate.
+weighted by work, which keeps both the total margin and the amount of work on offer at each rate. With work centres,
+the tree starts from one group for each routing, and each operation gets its own sizes.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ import numpy as np
 
 from solvers.common.distributions import Discrete
 from solvers.common.kernels import Floats, Ints
-from solvers.forecasting.history import OrderHistory
+from solvers.forecasting.history import OrderHistory, Routing
+from solvers.forecasting.routings import by_routing
 
 MAX_GROUPS = 24
 MIN_ORDERS = 6
@@ -26,33 +28,54 @@ class OrderGroup:
     steps: Discrete
     lead_time: Discrete
     step_margin: Discrete
+    routing: Routing = ()
+    operation_steps: tuple[Discrete | None, ...] = ()
+    """For each place in the routing; None for a wait."""
 
 
 def fit_mix(history: OrderHistory, half_life: float | None = None) -> list[OrderGroup]:
     """Groups from the smallest orders to the largest. With a `half_life` in days, older orders count less."""
     weights = history.recency(half_life)[history.day]
     weights /= weights.sum()
+    roots, weights, factors = (
+        by_routing(history, weights) if history.routings else ([np.arange(len(weights))], weights, {})
+    )
     steps, lead_times = history.steps.astype(np.float64), history.lead_time.astype(np.float64)
     rates, work = history.margin / steps, weights * steps
     traits = np.column_stack([np.log(steps), np.log(lead_times), np.searchsorted(np.sort(rates), rates)])
     # Rare large orders take much of the capacity, so they weigh more than their number.
-    groups = _grow(traits, (weights + work / work.sum()) / 2)
+    groups = _grow(roots, traits, (weights + work / work.sum()) / 2)
     return [
         OrderGroup(
             float(weights[rows].sum()),
             _whole(*_strata(steps[rows], weights[rows], SIZES)),
             _whole(*_strata(lead_times[rows], weights[rows], LEAD_TIMES)),
             _discrete(*_strata(rates[rows], work[rows], MARGINS)),
+            *_operations(history, rows, weights[rows], factors),
         )
         for rows in sorted(groups, key=lambda rows: (steps[rows].mean(), lead_times[rows].mean()))
     ]
 
 
-def _grow(traits: Floats, weights: Floats) -> list[Ints]:
+def _operations(
+    history: OrderHistory, rows: Ints, weights: Floats, factors: dict[str, float]
+) -> tuple[Routing, tuple[Discrete | None, ...]]:
+    if not history.routings:
+        return (), ()
+    routing, columns = history.routings[rows[0]], np.array([history.operation_steps[row] for row in rows], np.float64).T
+    return routing, tuple(
+        _whole(*_strata(np.maximum(steps * factors.get(centre, 1), 1), weights, SIZES))
+        if isinstance(centre, str)
+        else None
+        for centre, steps in zip(routing, columns, strict=True)
+    )
+
+
+def _grow(roots: list[Ints], traits: Floats, weights: Floats) -> list[Ints]:
     centred = traits - weights @ traits
     traits = centred / np.maximum(np.sqrt(weights @ centred**2), 1e-6)
-    leaves = [_best_cut(np.arange(len(weights)), traits, weights)]
-    while len(leaves) < MAX_GROUPS:
+    leaves = [_best_cut(rows, traits, weights) for rows in roots]
+    while len(leaves) < MAX_GROUPS + 2 * (len(roots) - 1):
         leaves.sort(key=lambda leaf: leaf[0])
         if leaves[-1][0] < MIN_GAIN * traits.shape[1]:
             break
