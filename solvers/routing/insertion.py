@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.common.kernels import Ints
 from solvers.routing.layout import EFFORT, Layout, copied, remove
-from solvers.routing.search import negotiate
+from solvers.routing.search import dearest, negotiate
 from solvers.routing.supply import Supply
 from solvers.routing.windows import room, set_windows
 from solvers.routing.work import BEGIN, CENTRE, EARLIEST, END, FIRST, LAST, LATEST, LINE, STEPS, Limit, Work
@@ -52,5 +52,5 @@ def refitted(
         limit = limit_of(supply, trial, Work(row, operations))
         if limit.room < limit.needed:
             return None, spent
-    fits = negotiate(supply, trial, lines, effort, np.zeros(len(trial.lines), dtype=np.bool_))
+    fits = negotiate(supply, trial, lines, dearest(supply), effort, np.zeros(len(trial.lines), dtype=np.bool_))
     return trial if fits else None, spent + int(trial.counts[EFFORT])

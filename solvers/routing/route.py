@@ -19,6 +19,8 @@ from solvers.routing.work import BEGIN, CENTRE, EARLIEST, END, GAP, LATEST, MACH
 
 # Shares of a usual price: by how much regular time wins a tie with overtime, and the least gain that counts.
 OVERTIME_TIE, LEAST_GAIN = 1e-2, 1e-3
+# A place's tolls: on EVERY step, and on each BEYOND capacity, whose price before the toll is at least the FLOOR.
+EVERY, BEYOND, FLOOR = range(3)
 
 
 @kernel
@@ -46,7 +48,7 @@ def _offers(
                 continue
             # Overtime waits until it is needed.
             extra = kind * overtime_tie * (2 - slot / slots)
-            extra += tolls[place, 0] if len(tolls) else 0.0
+            extra += tolls[place, EVERY] if len(tolls) else 0.0
             for piece in range(pieces[place], pieces[place + 1]):
                 if ends[piece] > used:
                     amount = min(ends[piece] - used, left)
@@ -56,7 +58,7 @@ def _offers(
                         break
             if left and len(tolls):
                 offers[count, PLACE], offers[count, AMOUNT] = place, left
-                ranks[count] = price[pieces[place + 1] - 1] + extra + tolls[place, 1]
+                ranks[count] = max(price[pieces[place + 1] - 1], tolls[place, FLOOR]) + extra + tolls[place, BEYOND]
                 count += 1
     first[high + 1] = count
 
@@ -98,10 +100,7 @@ def _present_cost(supply: Supply, layout: Layout, line: int) -> float:
 
 @kernel
 def route(supply: Supply, layout: Layout, line: int, tolls: Floats) -> bool:
-    """Move a line to its cheapest way. False if it stays, for lack of a way or, without `tolls`, of a cheaper one.
-
-    `tolls` are by place: an extra price for every step, and one more for each step beyond capacity.
-    """
+    """Move a line to its cheapest way. False if it stays, for lack of a way or, without `tolls`, of a cheaper one."""
     operations, spans, begin, end = layout.operations, layout.spans, layout.lines[line, BEGIN], layout.lines[line, END]
     most, needed = 0, 0
     for index in range(begin, end):

@@ -14,15 +14,17 @@ import numpy as np
 from solvers.common.kernels import Bools, Floats, Ints
 from solvers.routing.dispatch import deadlines, dispatch
 from solvers.routing.insertion import extended, limit_of, refitted
-from solvers.routing.layout import EFFORT, Layout, copied, extra_costs, remove, rows_of, worth_of_more
+from solvers.routing.layout import EFFORT, Layout, copied, extra_costs, finish_of, remove, rows_of, worth_of_more
 from solvers.routing.repair import Repair, following, repaired
 from solvers.routing.route import LEAST_GAIN
-from solvers.routing.search import improve, lines_in, negotiate
+from solvers.routing.search import dearest, improve, lines_in, moving_costs, negotiate
 from solvers.routing.supply import NEVER, Supply, supply_of
 from solvers.routing.work import BEGIN, DUE, END, HELD, LAST, LATEST, STEPS, Costs, Limit, Prices, Slots, Work
 
 # Efforts, in slots looked at. A million take about 30 ms.
-FIT, REPAIR, FIRST_LAYOUT, OVERTIME_SAVING, TIDYING = 1_500_000, 1_500_000, 1_200_000, 100_000, 60_000
+FIT, CHEAP_FIT, REPAIR = 1_500_000, 60_000, 1_500_000
+FIRST_LAYOUT, OVERTIME_SAVING, TIDYING = 600_000, 100_000, 60_000
+PASSES = 8
 # Up to this slot, work is as urgent as the layout makes it, which keeps busy centres fed. After it, due dates decide,
 # so that a booking does not reshuffle the weeks to come.
 URGENT = 1
@@ -49,9 +51,10 @@ class Scheduler:
         self._supply = supply = supply_of(slots, prices)
         self._layout = repaired(supply, work, previous, REPAIR)
         self._settle_late()
-        if effort and len(work.lines):
-            layout = self._layout
-            improve(supply, layout, np.argsort(-layout.lines[:, LAST], kind="stable"), 3, int(effort * FIRST_LAYOUT))
+        turns = np.argsort(-self._layout.lines[:, LAST], kind="stable")
+        # In a layout that could still be bettered, a search near a new order finds gains that are not the order's.
+        self._is_settled = bool(effort) and improve(supply, self._layout, turns, PASSES, int(effort * FIRST_LAYOUT))
+        if self._is_settled:
             self._save_overtime()
 
     def limit(self, order: Work, without: Sequence[int] = ()) -> Limit:
@@ -65,21 +68,10 @@ class Scheduler:
 
     def add(self, order: Work, persistence: float = 1) -> Addition | None:
         """None if no way is found. What is found with less `persistence` is also found, unchanged, with more."""
-        limit, supply, base = self.limit(order), self._supply, self._layout
-        if limit.room < limit.needed:
+        limit = self.limit(order)
+        if limit.room < limit.needed or (layout := self._fitted(order, persistence)) is None:
             return None
-        if not (found := self._fitted(order, persistence)):
-            return None
-        layout, new, moved = found
-        near, without = self._tidy(layout, moved), base.load
-        if len(near := near[near < len(base.lines)]) and self._effort:
-            # The search may have come upon a better layout of the other orders, which is not this order's doing.
-            others = copied(layout)
-            for line in new.tolist():
-                remove(others, line)
-            improve(supply, others, near, 2, int(self._effort * TIDYING))
-            without = others.load if extra_costs(supply, base.load, others.load).sum() < 0 else without
-        return Addition(self._costs(without, layout.load), layout)
+        return Addition(self._costs(self._layout.load, layout.load), layout)
 
     def accept(self, addition: Addition) -> None:
         self._layout = addition.layout
@@ -115,22 +107,25 @@ class Scheduler:
         """Of one more regular step, by work centre and slot."""
         return worth_of_more(self._supply, self._layout)
 
-    def _fitted(self, order: Work, persistence: float) -> tuple[Layout, Ints, Bools] | None:
-        """A layout with the order, the order's lines, and which lines have moved."""
-        supply, count = self._supply, len(self._layout.lines)
-        for share in sorted({min(persistence, 1), persistence}):
-            layout, new = extended(supply, self._layout, order)
-            moved = np.arange(len(layout.lines)) >= count
-            if negotiate(supply, layout, new, int(share * FIT), moved):
-                return layout, new, moved
-            if share == 1:
-                # The search looks for a cheap way, and may miss a dear one that is there for the taking.
-                repair = Repair(supply, extended(supply, self._layout, order)[0], 0)
-                for line in new.tolist():
-                    repair.place(line)
-                if not repair.lateness(new).any():
-                    return repair.layout, new, np.arange(len(moved)) >= count
-        return None
+    def _fitted(self, order: Work, persistence: float) -> Layout | None:
+        """The cheaper of using only free time and having other work make way. If both fail, any way at all."""
+        supply, base = self._supply, self._layout
+        direct, new = extended(supply, base, order)
+        improve(supply, direct, new, 1, NEVER)
+        found = [direct] if all(finish_of(supply, direct, line) < supply.slots for line in new.tolist()) else []
+        if negotiated := self._negotiated(order, moving_costs(supply, base.load), CHEAP_FIT):
+            found.append(negotiated)
+        if found:
+            return min(found, key=lambda layout: extra_costs(supply, base.load, layout.load).sum())
+        return self._negotiated(order, dearest(supply), int(persistence * FIT))
+
+    def _negotiated(self, order: Work, floors: Floats, effort: int) -> Layout | None:
+        layout, new = extended(self._supply, self._layout, order)
+        moved = np.zeros(len(layout.lines), dtype=np.bool_)
+        if not negotiate(self._supply, layout, new, floors, effort, moved):
+            return None
+        self._tidy(layout, moved)
+        return layout
 
     def _dispatched(self, layout: Layout) -> tuple[Ints, Ints]:
         """The run list, and each line's last slot in it. That is its LAST for a line with no time."""
@@ -160,11 +155,11 @@ class Scheduler:
         """Each operation's steps, with those that the layout has cut off."""
         return np.append(self._steps, layout.operations[len(self._steps) :, STEPS])
 
-    def _tidy(self, layout: Layout, moved: Bools) -> Ints:
-        """Route again the lines that have moved or got company, and return them."""
-        near = np.flatnonzero(moved | lines_in(layout, layout.load > self._layout.load))
-        improve(self._supply, layout, near, 2, int(self._effort * TIDYING))
-        return near
+    def _tidy(self, layout: Layout, moved: Bools) -> None:
+        """Route again the lines that have moved or got company."""
+        if self._is_settled:
+            near = np.flatnonzero(moved | lines_in(layout, layout.load > self._layout.load))
+            improve(self._supply, layout, near, 2, int(self._effort * TIDYING))
 
     def _save_overtime(self) -> None:
         """A line may need overtime only because another is in its way, which no move of one line shows."""
@@ -175,7 +170,7 @@ class Scheduler:
                 return
             layout, moved = copied(self._layout), np.zeros(len(self._layout.lines), dtype=np.bool_)
             remove(layout, line)
-            if negotiate(supply, layout, np.array([line]), effort, moved):
+            if negotiate(supply, layout, np.array([line]), moving_costs(supply, layout.load), effort, moved):
                 self._tidy(layout, moved)
                 if extra_costs(supply, self._layout.load, layout.load).sum() < -LEAST_GAIN * supply.scale:
                     self._layout = layout

@@ -7,10 +7,10 @@ congestion. Tolls start low, which lets work move for nothing before any overtim
 
 import numpy as np
 
-from solvers.common.kernels import Bools, Ints, kernel
+from solvers.common.kernels import Bools, Floats, Ints, kernel
 from solvers.routing.layout import EFFORT, PLACE, Layout
-from solvers.routing.route import route
-from solvers.routing.supply import Supply
+from solvers.routing.route import BEYOND, EVERY, FLOOR, route
+from solvers.routing.supply import Supply, place_of
 from solvers.routing.work import BEGIN, CENTRE, END, LINE
 
 # In usual prices: the first toll on a step beyond capacity, and the most by which it rises at once.
@@ -18,15 +18,44 @@ FIRST_TOLL, MOST_RISE = 0.05, 10.0
 GROWTH = 0.5
 # The share of each rise that is charged on all the place's steps, and what is left of that after each round.
 SPREAD, MEMORY = 0.5, 0.98
+# Work that makes way is expected to land in one of the next so many slots that have room.
+NEARBY = 3
 
 
 @kernel
-def negotiate(supply: Supply, layout: Layout, new: Ints, effort: int, moved: Bools) -> bool:
-    """False if the `effort` runs out first, which leaves the layout overloaded. `moved` marks the lines routed."""
+def moving_costs(supply: Supply, load: Ints) -> Floats:
+    """By place, about what a step of work would cost if it had to leave."""
+    costs, nearby = np.zeros(len(load)), np.empty(NEARBY)
+    for centre in range(len(supply.machines)):
+        found = 0
+        for slot in range(supply.slots - 1, -1, -1):
+            place = place_of(supply, centre, slot)
+            for index in range(min(found, NEARBY)):
+                costs[place] = min(costs[place], nearby[index]) if index else nearby[0]
+            costs[place + 1] = costs[place]
+            for piece in range(supply.first[place], supply.first[place + 1]):
+                if supply.ends[piece] > load[place]:
+                    nearby[found % NEARBY], found = supply.price[piece], found + 1
+                    break
+    return costs
+
+
+def dearest(supply: Supply) -> Floats:
+    """Floors under which no step beyond capacity is cheaper than a free one. They find a way soonest, at any cost."""
+    return np.full(len(supply.capacity), supply.price.max(initial=0.0))
+
+
+@kernel
+def negotiate(supply: Supply, layout: Layout, new: Ints, floors: Floats, effort: int, moved: Bools) -> bool:
+    """False if the `effort` runs out first, which leaves the layout overloaded. `moved` marks the lines routed.
+
+    `floors` are the least prices of steps beyond capacity. Without them, a full but cheap place draws in more work,
+    and each line that leaves it overloads the next.
+    """
     load, spans, pool, operations = layout.load, layout.spans, layout.pool, layout.operations
-    tolls, until = np.zeros((len(load), 2)), layout.counts[EFFORT] + effort
+    tolls, until = np.zeros((len(load), 3)), layout.counts[EFFORT] + effort
     for place in range(len(load)):
-        tolls[place, 1] = FIRST_TOLL * supply.scale
+        tolls[place, BEYOND], tolls[place, FLOOR] = FIRST_TOLL * supply.scale, floors[place]
     for line in new:
         moved[line] = True
         if not route(supply, layout, line, tolls):
@@ -40,9 +69,9 @@ def negotiate(supply: Supply, layout: Layout, new: Ints, effort: int, moved: Boo
             if layout.counts[EFFORT] > until:
                 return False
             is_clear, count, centre = False, 0, place // 2 // supply.slots
-            rise = min(GROWTH * tolls[place, 1], MOST_RISE * supply.scale)
-            tolls[place, 0] += SPREAD * rise
-            tolls[place, 1] += rise
+            rise = min(GROWTH * tolls[place, BEYOND], MOST_RISE * supply.scale)
+            tolls[place, EVERY] += SPREAD * rise
+            tolls[place, BEYOND] += rise
             for operation in range(len(spans)):
                 if operations[operation, CENTRE] == centre:
                     for piece in range(spans[operation, 0], spans[operation, 1]):
@@ -58,22 +87,23 @@ def negotiate(supply: Supply, layout: Layout, new: Ints, effort: int, moved: Boo
         if is_clear:
             return True
         for place in range(len(load)):
-            tolls[place, 0] *= MEMORY
+            tolls[place, EVERY] *= MEMORY
         layout.counts[EFFORT] += len(load) // 16
 
 
 @kernel
-def improve(supply: Supply, layout: Layout, lines: Ints, passes: int, effort: int) -> None:
-    """Route these lines again in turn, for as long as that pays."""
-    until, no_tolls = layout.counts[EFFORT] + effort, np.zeros((0, 2))
+def improve(supply: Supply, layout: Layout, lines: Ints, passes: int, effort: int) -> bool:
+    """Route these lines again in turn, for as long as that pays. True if it came to an end before the limits did."""
+    until, no_tolls = layout.counts[EFFORT] + effort, np.zeros((0, 3))
     for _ in range(passes):
         improved = False
         for line in lines:
             if layout.counts[EFFORT] > until:
-                return
+                return False
             improved |= route(supply, layout, line, no_tolls)
         if not improved:
-            return
+            return True
+    return False
 
 
 @kernel

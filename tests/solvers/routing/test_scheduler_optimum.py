@@ -119,7 +119,7 @@ def test_a_line_can_be_routed_again_more_often_than_the_pool_has_room_for():
     shop, orders = planted(random.Random(0), 3, 10, 0.3, 2)
     supply = supply_of(slots_of(shop), None)
     layout = repaired(supply, work_of(shop, [[line] for line in orders]), NO_ROWS, 10**6)
-    layout, tolls = layout._replace(pool=layout.pool[:300]), np.full((len(layout.load), 2), 9.0)
+    layout, tolls = layout._replace(pool=layout.pool[:300]), np.full((len(layout.load), 3), 9.0)
     assert all(route(supply, layout, turn % len(orders), tolls) for turn in range(500))
     book = Book(shop, [[line] for line in orders])
     checker.check(shop, book.orders, book.plain(rows_of(supply, layout)))
