@@ -118,6 +118,6 @@ def _too_long(timeline: Timeline, rows: list[OrderRow]) -> list[str]:
         else "Check the machines and the waits"
     )
     return [
-        f"{len(rows):,} replayed orders, such as {named(rows[0])}, would be late even in an empty shop, so no rule "
-        f"takes them. {advice} if you delivered them on time."
+        f"{len(rows):,} of the replayed orders, such as {named(rows[0])}, would be late even in an empty shop, "
+        f"so no rule takes them. {advice} if you delivered them on time."
     ]

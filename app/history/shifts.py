@@ -88,7 +88,8 @@ def explain_shifts(resource: Resource, centres: list[CentreAdvice]) -> str:
         return f"{text} One more shift pays most at {first.work_centre}: {shift} there gain {result}."
     if gain > 0:
         return f"{text} No shift clearly pays: {shift} at {first.work_centre} gain {result}, which may be chance."
-    return f"{text} One more shift pays nowhere: at best, {shift} at {first.work_centre} lose {result}."
+    text += f" One more shift pays nowhere: at best, {shift} at {first.work_centre} lose {result}."
+    return text + f" To find a smaller step, ask with the work_centre {hour.work_centre}." * (hour.unit_gain > 0)
 
 
 def _shift(study: Study) -> float:

@@ -3,7 +3,9 @@
 import random
 from datetime import date, timedelta
 
-from app.exports import OrderRow
+import numpy as np
+
+from app.exports import OperationRow, OrderRow
 from app.history.schema import Selection
 from app.history.timeline import Past
 from app.resources.schema import Resource
@@ -35,3 +37,43 @@ def orders(weeks=24, seed=0):
 
 def past(rows, logged=(), **selection):
     return Past.of(rows, logged, Selection.model_validate(selection))
+
+
+ROUTED = {
+    "calendar": {"period": "day", "start": "2026-01-05", "periods": 14, "rolling": True},
+    "work_centres": {
+        "saw": {"name": "Band saw", "capacity": {"regular": 8}},
+        "mill": {"capacity": {"regular": 8, "overtime_cost": 30}},
+    },
+}
+
+
+def routed_shop(**changes):
+    return Resource.model_validate(ROUTED | changes)
+
+
+def routed_order(day, *lines, days=1, price=800.0, outcome="won"):
+    """Due so many working days later. In a line, a step is (work centre, hours), or the days of a wait."""
+    steps = tuple(
+        OperationRow(None, 0, step, line=number) if isinstance(step, int) else OperationRow(*step, line=number)
+        for number, line in enumerate(lines or [[("saw", 2), ("mill", 8)]], 1)
+        for step in line
+    )
+    came = MONDAY + timedelta(day)
+    due, work = np.busday_offset(came, days, "forward").item(), sum(each.workload for each in steps)
+    return OrderRow(0, f"{day}-{price:g}", came, None, due, work, price, 0.0, outcome, None, steps)
+
+
+def rivals(weeks=4):
+    """Each working day two orders, for 200 and 800, want all of the next day's mill. The cheap one asks first."""
+    return [routed_order(day, price=price) for day in range(7 * weeks) if day % 7 < 5 for price in (200.0, 800.0)]
+
+
+def as_csv(rows):
+    lines = [
+        f"{row.order_id},{row.order_date},{row.due_date},{each.work_centre},{each.workload},"
+        + (f"{row.price},{row.outcome}" if each is row.operations[0] else ",")
+        for row in rows
+        for each in row.operations
+    ]
+    return "\n".join(["Order No,Order Date,Due Date,Work Centre,Hours,Price,Status", *lines])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from app.shared.examples import FOLDER
-from tests.app.history.pasts import SHOP, orders
+from tests.app.history.pasts import ROUTED, SHOP, as_csv, orders, rivals, routed_order
 from tests.servers import Service, eventually
 
 HEAD = "Order No,Order Date,Due Date,Hours,Amount,Status\n"
@@ -135,3 +135,42 @@ def test_a_fitted_win_curve_adds_a_bid_within_the_prices_seen(client, shop):
     curve = client.post(f"{shop}/win-curve/fit", json={"apply": True}).json()["win_curve"]
     bid = client.post(f"{shop}/quotes", json=RFQ).json()["recommended"]
     assert curve["min_unit_price"] <= bid["price"] / 4 <= curve["max_unit_price"] and 0 < bid["win_probability"] < 1
+
+
+def test_from_a_file_of_operations_to_a_bid_a_backtest_and_a_shift(client, new_id):
+    shop, rfq = f"/v1/resources/{new_id}", {"operations": [{"work_centre": "mill", "workload": 8}], "lead_time": 9}
+    lost = [routed_order(day, price=price, outcome="lost") for day in range(12) for price in (790.0, 1200.0)]
+    client.put(shop, json=ROUTED)
+    assert counts(client.post(f"{shop}/history", content=as_csv(rivals() + lost))) == [64, 0, 0]
+    fit = client.post(f"{shop}/forecast/fit", json={"apply": True}).json()
+    assert fit["policy"]["status"] == "ready" and fit["per_period"]["load"] == pytest.approx(2, rel=0.1)
+    assert client.put(f"{shop}/forecast", json=fit["forecast"]).status_code == 200
+
+    assert client.post(f"{shop}/win-curve/fit", json={"apply": True}).json()["lost"] == 24
+    quote = client.post(f"{shop}/quotes", json=rfq).json()
+    assert 0 < quote["threshold"] < quote["recommended"]["price"] <= 8 * 120
+
+    replayed = client.post(f"{shop}/backtests", json={"split_date": "2024-01-15"}).json()
+    assert (replayed["first_come"]["profit"]["value"], replayed["hindsight_bound"]) == pytest.approx((1800, 7200))
+
+    refused = client.post(f"{shop}/capacity-recommendations", json={"regular_cost": 5, "work_centre": "lathe"})
+    assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, "work_centre")
+    advice = client.post(f"{shop}/capacity-recommendations", json={"regular_cost": 5}).json()
+    assert (advice["work_centre"], advice["best"]["regular"]) == ("mill", 16)
+
+
+def test_orders_booked_across_work_centres_join_the_history(client, new_id):
+    shop, calendar = f"/v1/resources/{new_id}", {"period": "day", "start": "2024-01-01", "periods": 30}
+    client.put(shop, json=ROUTED | {"calendar": calendar})
+    client.post(f"{shop}/history", content=as_csv(rivals(1)))
+    client.post(f"{shop}/forecast/fit", json={"apply": True})
+    steps = [{"work_centre": "mill", "workload": 3}, {"wait": 2}, {"work_centre": "saw", "workload": 1}]
+    terms = {"operations": steps, "lead_time": 12, "price": 4000, "at": "2024-01-08T09:00:00"}
+    assert client.put(f"{shop}/orders/own", json=terms).json()["status"] == "booked"
+    own = client.post(f"{shop}/forecast/fit").json()["forecast"]["order_types"][0]
+    assert [(step.get("work_centre"), step.get("wait")) for step in own["operations"]] == [
+        ("mill", None),
+        (None, 2),
+        ("saw", None),
+    ]
+    assert own["unit_margin"] == 1000
