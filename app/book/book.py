@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 from app.book import holds, quoter, switching
+from app.book.caching import cached_property
 from app.book.calendar import When
 from app.book.enquiry import Enquiry
 from app.book.errors import Conflict
@@ -156,8 +156,9 @@ class OrderBook:
             return None
         flagged = planner.settle(self.now)
         self._put(flagged)
+        news = (each for each in flagged if not planner.has_ended_late(each))
         self.changes += [
-            Change("at_risk" if each.progress and each.progress.at_risk else "recovered", each) for each in flagged
+            Change("at_risk" if each.progress and each.progress.at_risk else "recovered", each) for each in news
         ]
         assert planner.clock
         return StoredPlan(planner.clock, planner.run_list)

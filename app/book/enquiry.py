@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from app.book.caching import cached_property
 from app.book.order import Order
 from app.book.plan import Plan
 from app.book.quote import Breakdown, CentreCosts, Move, PricedPlan, PriceRange
@@ -95,6 +95,10 @@ class Enquiry(ABC):
     @abstractmethod
     def date_of(self, due: int) -> tuple[int, date | None]:
         """As a lead time and a date."""
+
+    def too_long_at(self) -> tuple[str | None, int, int] | None:
+        """If one operation makes the routing too long: its work centre, its steps, and those that could be on time."""
+        return None
 
     def alternatives(self, limit: int, candidates: Candidates | None) -> tuple[list[PricedPlan], list[PriceRange]]:
         """The best plans, and which is best at which prices."""

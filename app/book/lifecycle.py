@@ -53,7 +53,7 @@ def require_routing(shop: Shop, terms: Terms) -> None:
         for turn, index in enumerate(line):
             if (name := terms.operations[index].work_centre) is not None and name not in shop.centre_numbers:
                 field = "part" if terms.lines[number].part else f"operations.{turn}.work_centre"
-                shop.centre_number(f"lines.{number}.{field}" if len(terms.lines) > 1 else field, name)
+                shop.centre_number(f"lines.{number}.{field}" if terms.lists_lines else field, name)
 
 
 def operation_named(terms: Terms, operation: int | None, line: int | None) -> int:

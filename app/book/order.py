@@ -64,6 +64,8 @@ class Terms:
     reference: str | None = None
     lines: tuple[Line, ...] = ()
     """Empty for one bottleneck."""
+    lists_lines: bool = False
+    """Whether the work came as `lines`, which an error must then name."""
 
     @property
     def is_routed(self) -> bool:
@@ -167,7 +169,13 @@ class Order:
 
     def is_in_plan(self, first_period: int) -> bool:
         """Whether a book whose horizon begins with this period needs it."""
-        return self.has_work_left or any(each.period >= first_period for each in self.allocations)
+        return self.is_followed or any(each.period >= first_period for each in self.allocations)
+
+    @property
+    def is_followed(self) -> bool:
+        """By a moving plan: it has work left, or is at risk though only a last wait is left."""
+        at_risk = self.is_open and self.terms.is_routed and self.progress is not None and self.progress.at_risk
+        return at_risk or self.has_work_left
 
     @property
     def has_work_left(self) -> bool:

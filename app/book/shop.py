@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.calendar import Calendar, Period
 from app.book.capacity import KINDS, MILLIONTHS, WorkCentre
 from solvers.bidding import WinCurve

@@ -60,7 +60,7 @@ def explain(quote: Quote, enquiry: Enquiry) -> str:
     if centres := {name: sum(costs.values()) for name, costs in quote.breakdown.get("work_centres", {}).items()}:  # type: ignore[arg-type]
         dearest = max(centres, key=centres.__getitem__)
         if len(centres) > 1 and centres[dearest] >= 0.005:
-            text += f" Time is dearest at {dearest}: {money(shop, centres[dearest])}."
+            text += f" Its time costs most at {dearest}: {money(shop, centres[dearest])}."
     if quote.move_count and quote.decision != "reject":
         text += f" {quote.move_count:,} booked order{'s' * (quote.move_count > 1)} would shift, and none would be late."
     if quote.policy.method == "none":
@@ -101,7 +101,12 @@ def _no_capacity(quote: Quote, enquiry: Enquiry) -> str:
     elif quote.lead_time == 0 and not shop.replan:
         why = " (a period counts only if its working time ends by then)"
     if shop.is_routed:
-        return f"Reject: {stopped(shop, quote.limited_by, shop.units(enquiry.needed), quote.available, when)}{why}."
+        text = f"Reject: {stopped(shop, quote.limited_by, shop.units(enquiry.needed), quote.available, when)}{why}."
+        if longest := enquiry.too_long_at():
+            centre, needed, room = longest
+            takes = f"takes {units(shop, shop.units(needed))} at {centre}"
+            text += f" Its longest operation {takes}, and the days left for it hold {shop.units(room):,.12g}."
+        return text
     free = f"{units(shop, quote.available)} can be had {when}"
     if quote.available >= workload:
         return f"Reject: {free}, but no unbroken run holds {units(shop, workload)}{why}."

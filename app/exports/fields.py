@@ -9,7 +9,7 @@ from app.exports import amounts, currencies, dates, limits
 from app.exports.conventions import Parsed, settle
 from app.exports.options import ReadOptions
 from app.exports.outcomes import read_outcomes
-from app.exports.table import Cell, Column, Unreadable, shown, text_of, value_text
+from app.exports.table import ZERO, Cell, Column, Unreadable, shown, text_of, value_text
 from app.shared.schema import LARGEST
 from solvers.common.errors import InvalidInput
 
@@ -72,7 +72,9 @@ def _name(cell: Cell) -> str | Unreadable | None:
 def _refuse_out_of_range(values: dict[Cell, Any], lowest: float) -> None:
     too_low, too_high = Unreadable("is not above 0" if lowest else "is negative"), Unreadable(f"is above {LARGEST:g}")
     for cell, value in values.items():
-        if isinstance(value, float) and not lowest <= value <= LARGEST:
+        if lowest and isinstance(value, float) and value == 0:
+            values[cell] = ZERO
+        elif isinstance(value, float) and not lowest <= value <= LARGEST:
             values[cell] = too_high if value > LARGEST else too_low
 
 

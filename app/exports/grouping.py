@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from app.exports.export import OperationRow, OrderRow, SkippedRow
+from app.exports.table import ZERO
 
 Values = dict[str, list[Any]]
 """By field and row."""
@@ -23,7 +24,7 @@ def continue_orders(values: Values) -> None:
             for field in _OF_THE_ORDER:
                 values[field][index] = values[field][first] if values[field][index] is None else values[field][index]
             values["price"][index] = values["price"][index] or (0.0 if values["price"][first] is not None else None)
-        if values["wait"][index] and not values["workload"][index]:
+        if values["wait"][index] and (not values["workload"][index] or values["workload"][index] is ZERO):
             values["workload"][index] = 0.0
 
 

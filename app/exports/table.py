@@ -38,6 +38,10 @@ class Unreadable:
     reason: str
 
 
+ZERO = Unreadable("is not above 0")
+"""Told apart by identity: beside a wait, no hours are no fault."""
+
+
 @dataclass(frozen=True)
 class Column:
     heading: str

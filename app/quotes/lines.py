@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from app.book import order
+from app.book.capacity import MILLIONTHS
 from app.book.order import MAX_OPERATIONS
 from app.resources.routings import Operation, Part, require_work
 from app.shared.schema import LARGEST, Name, NonNegative, Positive, Schema
@@ -43,16 +44,15 @@ def worked_out(lines: Sequence[Line], parts: Parts, is_list: bool) -> dict[str, 
     operations, kept = [], []
     for number, line in enumerate(lines, 1):
         where, part = f"lines.{number - 1}." * is_list, parts.get(line.part or "")
-        require(
-            part or not line.part, f"{where}part", f"{line.part!r} is not known; PUT its routing to .../parts first"
-        )
+        advice = "find it with GET .../parts?search=, or PUT its routing to .../parts first"
+        require(part or not line.part, f"{where}part", f"{line.part!r} is not known; {advice}")
         for step in part.operations if part else line.operations or ():
             fields: dict[str, Any] = {"workload": 0, "line": number} | step.model_dump(exclude_none=True)
             operations.append(_for_quantity(order.Operation(**fields), line.quantity, where))
         cost = _times(part.variable_cost, line.quantity or 0) if part else 0
         kept.append(order.Line(line.part, line.quantity, cost if line.variable_cost is None else line.variable_cost))
     within_limit("lines", len(operations), MAX_OPERATIONS, "operations in one order")
-    return {"operations": tuple(operations), "lines": tuple(kept), "variable_cost": _cost(kept)}
+    return {"operations": tuple(operations), "lines": tuple(kept), "lists_lines": is_list, "variable_cost": _cost(kept)}
 
 
 def for_quantity(terms: order.Terms, quantity: float) -> dict[str, Any]:
@@ -62,13 +62,15 @@ def for_quantity(terms: order.Terms, quantity: float) -> dict[str, Any]:
     scale = quantity / (terms.lines[0].quantity or 1)
     line = order.Line(terms.lines[0].part, quantity, round(terms.lines[0].variable_cost * scale, 9))
     operations = tuple(_for_quantity(each, quantity, "") for each in terms.operations)
-    return {"operations": operations, "lines": (line,), "variable_cost": round(terms.variable_cost * scale, 9)}
+    cost = round(terms.variable_cost * scale, 9)
+    within_limit("variable_cost", max(cost, line.variable_cost), LARGEST, "in all")
+    return {"operations": operations, "lines": (line,), "variable_cost": cost}
 
 
 def _for_quantity(operation: order.Operation, quantity: float | None, where: str) -> order.Operation:
     if quantity is None or operation.wait:
         return operation
-    workload = _times(operation.per_piece or 0, quantity, operation.setup or 0)
+    workload = max(_times(operation.per_piece or 0, quantity, operation.setup or 0), 1 / MILLIONTHS)
     within_limit(f"{where}quantity", workload, LARGEST, "units of work")
     return replace(operation, workload=workload)
 

@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 from app.shared.distributions import Uncertain
 from app.shared.schema import Name, NonNegative, Ordinal, Positive, Schema, Storable
 from solvers import routing
-from solvers.common.checks import require
+from solvers.common.checks import require, within_limit
 from solvers.routing.problem import MAX_MACHINES, MAX_SLOTS, MAX_STEPS_IN_LINE
+
+MAX_WAITING = 2500
 
 CentreName: TypeAlias = Annotated[Name, Field(max_length=100)]
 Machines: TypeAlias = Annotated[Ordinal, Field(le=MAX_MACHINES)]
@@ -64,6 +66,7 @@ class PartOperation(Step):
 
 def require_work(steps: list[Any] | None) -> None:
     require(steps is None or any(step.work_centre for step in steps), "operations", "needs one at a work centre")
+    within_limit("operations", sum(step.wait or 0 for step in steps or ()), MAX_WAITING, "days of waiting in all")
 
 
 class Part(Storable):

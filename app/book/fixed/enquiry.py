@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.capacity import millionths
 from app.book.enquiry import Candidates, Cost, Enquiry, Offer
 from app.book.errors import Conflict

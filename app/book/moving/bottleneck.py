@@ -1,10 +1,10 @@
 """The open work of one bottleneck at one time, in the sequencer's terms."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.enquiry import Cost, Offer
 from app.book.moving.run_list import RunList
 from app.book.moving.scheduling import MovingEnquiry, Scheduling

@@ -1,15 +1,15 @@
 """The open orders of a moving plan as one table, so that planning never walks through them one by one."""
 
 import math
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.moving.run_list import Rows, RunList
 from app.book.moving.slots import ROUNDING, time_after, time_at, working_days
-from app.book.order import Order
+from app.book.order import Order, Progress
 from app.book.shop import Horizon, Shop
 from solvers.acceptance.problem import MAX_PERIODS
 from solvers.common.checks import within_limit
@@ -35,6 +35,9 @@ ENTRY = np.dtype(
 
 
 class OpenWork:
+    waiting_late: Mapping[str, float] = {}
+    """By id, when they end: the orders with no work left that a last wait makes late, or that are flagged at risk."""
+
     def __init__(
         self, shop: Shop, horizon: Horizon, table: Rows | None = None, ids: dict[int, str] | None = None
     ) -> None:
@@ -52,8 +55,10 @@ class OpenWork:
             ids.update((order.sequence, order.id) for order in new)
         return type(self)(self._shop, self.horizon, table, ids)
 
-    def require_room(self) -> None:
-        within_limit("id", len(self.table), MAX_OPEN_ORDERS, "open orders", "complete or cancel some first")
+    def require_room(self, before: Self) -> None:
+        """A book that is past the limit already may still change, but not grow."""
+        limit = max(MAX_OPEN_ORDERS, len(before.table))
+        within_limit("id", len(self.table), limit, "open orders", "complete or cancel some first")
 
     def demands(self, order: Order) -> Any:
         """All about an order that its plan depends on."""
@@ -75,7 +80,10 @@ class OpenWork:
         unbroken, started = not order.terms.splittable, any(progress.done)
         times = -math.inf if started else self._release(order), due, math.inf if progress.makes_way else due
         flags = unbroken, unbroken and started, order.status == "held", progress.at_risk
-        return order.sequence, min(sum(progress.remaining), 2**62), *times, *flags
+        return order.sequence, min(self._to_plan(progress), 2**62), *times, *flags
+
+    def _to_plan(self, progress: Progress) -> int:
+        return sum(progress.remaining)
 
     def due(self, order: Order) -> float:
         shop = self._shop

@@ -22,6 +22,7 @@ from app.book.moving.routed_work import RoutedWork
 from app.book.moving.run_list import RunList, StoredPlan
 from app.book.moving.scheduling import MovingEnquiry, Scheduling
 from app.book.moving.slots import Days, Slots, time_of, working_days
+from app.book.moving.waits import finish_time
 from app.book.order import At, Order
 from app.book.plan import CapacityWorth, Load, Plan, ScheduleRow
 from app.book.planner import Misfit, OrderChanges, Planner, Policy
@@ -110,8 +111,7 @@ class MovingPlanner(Planner):
 
     def update(self, changes: OrderChanges, enquiry: Enquiry | None = None) -> None:
         work = self._work.changed([before for before, _ in changes if before], [after for _, after in changes])
-        if len(work.table) > len(self._work.table):
-            work.require_room()
+        work.require_room(self._work)
         is_same = all(before and self._plans_alike(before, after) for before, after in changes)
         self._work = work
         if isinstance(enquiry, MovingEnquiry) and (run_list := enquiry.run_list()):
@@ -133,7 +133,19 @@ class MovingPlanner(Planner):
         self.clock, table = Clock.at(self.position, now), self._work.table
         flipped = table["order"][reports.late(self.shop, self._work, table, self.run_list) != table["at_risk"]]
         orders = [self.orders[self._work.ids[each]] for each in flipped.tolist()]
+        for order in (self.orders[name] for name in self._work.waiting_late):
+            if order.progress and order.progress.at_risk != self._waits_too_long(order):
+                orders.append(order)
         return [progress.flagged(order) for order in orders]
+
+    def has_ended_late(self, order: Order) -> bool:
+        """It is then no longer at risk, but has not recovered."""
+        if order.has_work_left or not order.terms.is_routed:
+            return False
+        return self._work.due(order) < finish_time(self.shop, order, {}) <= self._time
+
+    def _waits_too_long(self, order: Order) -> bool:
+        return self._work.waiting_late[order.id] > max(self._work.due(order), self._time)
 
     def due_period(self, deadline: float) -> int:
         assert self.shop.calendar
@@ -161,6 +173,9 @@ class MovingPlanner(Planner):
         return progress.reported(self.shop, order, operation, worked, left, self._time)
 
     def confirmed(self, order: Order) -> Order | None:
+        waits_first = any(order.terms.operations[line[0]].wait for line in order.terms.by_line)
+        if waits_first and order.progress and math.ceil(order.progress.begun_at or 0) < math.ceil(self._time):
+            return None  # nothing is ordered or sent out for a hold, so its first wait begins only now
         table = self._work.table[self._work.table["order"] == order.sequence]
         return None if reports.late(self.shop, self._work, table, self.run_list).any() else order
 
@@ -170,6 +185,7 @@ class MovingPlanner(Planner):
     def admit(self, orders: Sequence[Order], allow_late: bool) -> list[Order | Misfit]:
         """One that cannot be on time is planned by the first date that makes no other late."""
         orders = [progress.begun(order, self._time) for order in orders]
+        self._work.changed(orders, orders).require_room(self._work)  # before the search, which takes long
         scheduling = self._beside(orders, shared=False)
         admitted: list[Order | Misfit] = []
         for order in orders:
@@ -221,6 +237,10 @@ class MovingPlanner(Planner):
         at_risk = reports.at_risk(self.shop, self.orders, self._work, self.run_list)
         if at_risk and self.shop.is_routed and isinstance(routed := self._present(), Routed):
             at_risk = [routed.explained(each, self.orders[each.id]) for each in at_risk]
+        for name, end in self._work.waiting_late.items():
+            if self._waits_too_long(self.orders[name]):
+                at_risk.append(reports.waiting_late(self.shop, self.orders[name], end))
+        at_risk.sort(key=lambda each: -self.orders[each.id].sequence)
         return Load(rows, self.position.period, at_risk)
 
     def schedule(self) -> list[ScheduleRow]:

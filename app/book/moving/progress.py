@@ -78,6 +78,8 @@ def _along_line(shop: Shop, order: Order, progress: Progress, index: int, remain
             progress = _with(progress, each, ended=after_wait(shop, time, math.ceil(remaining / MILLIONTHS)))
         elif each == index:
             progress = _with(progress, each, ended=None, reported=done)
+        elif remaining and operations[each].wait and (ended or 0) > time:
+            progress = _with(progress, each, ended=None)
         elif remaining and done > known:
             progress = _with(progress, each, done=known, remaining=left + done - known, ended=None)
     return progress
@@ -111,13 +113,19 @@ def amended(order: Order, standing: Order, time: float) -> Order:
 
 
 def _places(order: Order, standing: Order) -> list[int | None]:
-    """For each operation of `standing`: the next one in the same line of `order` that is at the same work centre."""
-    places: list[int | None] = []
-    new, start = [(each.line, each.work_centre) for each in order.terms.operations], 0
-    for each in standing.terms.operations:
-        is_there = (each.line, each.work_centre) in new[start:]
-        places.append(new.index((each.line, each.work_centre), start) if is_there else None)
-        start = (places[-1] or 0) + 1 if is_there else start
+    """For each operation of `standing`: the next one in the same line of `order` that is at the same work centre.
+
+    Work is matched first, and waits only between it, so that a wait that moves takes no work from its operation.
+    """
+    old, new = ([(each.line, each.work_centre) for each in which.terms.operations] for which in (standing, order))
+    places: list[int | None] = [None] * len(old)
+    for waits in (False, True):
+        start = 0
+        for index, each in enumerate(standing.terms.operations):
+            if bool(each.wait) == waits:
+                end = next((place for place in places[index:] if place is not None), len(new))
+                places[index] = new.index(old[index], start, end) if old[index] in new[start:end] else None
+            start = start if (place := places[index]) is None else place + 1
     return places
 
 

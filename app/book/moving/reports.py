@@ -100,6 +100,13 @@ def at_risk(shop: Shop, orders: Mapping[str, Order], work: OpenWork, run_list: R
     return found
 
 
+def waiting_late(shop: Shop, order: Order, end: float) -> OrderAtRisk:
+    """For an order that has only a last wait left."""
+    return OrderAtRisk(
+        order.id, order.status, order.due_period, order.due_on, [], True, max(-_slack(shop, order, end), 1)
+    )
+
+
 def _lacking(late: Rows, until: Ints, on_time: Rows, run_list: RunList) -> Ints:
     """For orders that were booked late: the late work in the first `until` rows, less what the others can spare."""
     on_time = on_time[np.argsort(on_time["due"])]

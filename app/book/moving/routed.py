@@ -1,14 +1,15 @@
 """The open work of a shop with work centres at one time, in the scheduler's terms. Its slots are whole days."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.enquiry import Cost, Offer
 from app.book.moving import reports
-from app.book.moving.routed_work import RoutedWork
+from app.book.moving.routed_work import MAX_STEPS, RoutedWork
 from app.book.moving.run_list import Rows, RunList
 from app.book.moving.scheduling import MovingEnquiry, Scheduling
 from app.book.moving.slots import finish_date, period_of
@@ -19,10 +20,10 @@ from app.book.planner import Misfit
 from app.book.quote import MAX_MOVES, CentreCosts, Move
 from solvers import routing
 from solvers.common.kernels import Floats, Ints
-from solvers.routing.work import CENTRE, DUE, FIRST, OPERATION, ORDER, STEPS
+from solvers.routing.work import CENTRE, DUE, FIRST, MACHINES, OPERATION, ORDER, STEPS
 
 # The share of the full search that is spent on each other date than the one asked for.
-OTHER_DATES = 0.05
+OTHER_DATES = 0.2
 BID_DATES = 6
 NEXT_DAYS = 20
 
@@ -88,12 +89,31 @@ class Routed(Scheduling):
     def explained(self, risk: OrderAtRisk, order: Order) -> OrderAtRisk:
         """With the work centre that lacks most, and the least that it lacks."""
         work, all_slots = self.work, len(self.slots) - 1
+        if work.waits_until(order) > work.due(order):
+            return replace(risk, short_by=None)
         own = np.flatnonzero(self._lines[:, ORDER] == order.sequence).tolist()
-        limit = self.limit_of(work.for_solver(work.operations_of(order), self.slots, all_slots), own)
+        asked = work.for_solver(work.operations_of(order), self.slots, all_slots)
+        if (limit := self.limit_of(asked, own)).centre is None:
+            limit = self.too_long_at(asked, own)
         if limit.centre is None:
             return replace(risk, short_by=None)
         lacking = self.shop.units(limit.needed - limit.room) if limit.needed > limit.room else None
         return replace(risk, short_by=lacking, limited_by=self.shop.centres[limit.centre].name)
+
+    def too_long_at(self, order: routing.Work, own: Sequence[int] = ()) -> routing.Limit:
+        """For a routing that is too long by itself: how much of its longest operation could be on time, if any."""
+        table, machines = order.operations.copy(), np.array([centre.machines for centre in self.shop.centres])
+        centres = table[:, CENTRE]
+        pace = self.slots.steps.sum(axis=(1, 2))[centres] * np.minimum(table[:, MACHINES] / machines[centres], 1)
+        longest = int(np.argmax(table[:, STEPS] / np.maximum(pace, 1)))
+        needed = int(table[longest, STEPS])
+
+        def is_too_long(steps: int) -> bool:
+            table[longest, STEPS] = steps
+            return self.scheduler.limit(routing.Work(order.lines, table), own).centre is None
+
+        room = 0 if is_too_long(1) else bisect_left(range(1, needed), True, key=is_too_long)
+        return routing.Limit(int(centres[longest]) if room else None, needed, room)
 
     def capacity_worth(self, centre: int | None) -> CapacityWorth:
         """A period's figure is the mean over its days. Without a centre, it is that of the centre that gains most."""
@@ -158,10 +178,17 @@ class RoutedEnquiry(MovingEnquiry):
         self._routed, self._operations = routed, routed.work.operations_of(order)
         self._work = routed.for_solver(self._operations)
         self.steps = sum(map(self.shop.steps, self._operations["remaining"].tolist()))
-        centre, self.needed, self.available = routed.limit_of(self._work) if self.steps else (None, 0, 0)
+        self._waits_until = routed.work.waits_until(order)
+        # The solver is given at most MAX_STEPS of an operation, and so cannot promise more.
+        self._is_too_large = bool((self._operations["remaining"] // self.shop.step >= MAX_STEPS).any())
+        self._cannot_fit = self._is_too_large or self._waits_until > routed.work.due(order)
+        is_searched = self.steps and not self._cannot_fit
+        centre, self.needed, self.available = routed.limit_of(self._work) if is_searched else (None, 0, 0)
         self.limited_by = None if centre is None else self.shop.centres[centre].name
 
     def offer(self) -> Offer | None:
+        if self._cannot_fit:
+            return None
         if not self.steps:
             cost = self._cost(routing.Costs(*np.zeros((2, len(self.shop.centres)))), -1)
             return Offer(self._plan(RunList()), cost, cost)
@@ -170,11 +197,19 @@ class RoutedEnquiry(MovingEnquiry):
         cost, run_list = self._cost(self._added[0], self._last), self._added[1]
         return Offer(self._plan(run_list), cost, cost, False, *self._routed.moves(run_list))
 
+    def too_long_at(self) -> tuple[str | None, int, int] | None:
+        if self.limited_by or self._cannot_fit or not self.steps:
+            return None
+        centre, needed, room = self._routed.too_long_at(self._work)
+        return None if centre is None else (self.shop.centres[centre].name, needed, room)
+
     def run_list(self) -> RunList | None:
         return self._added[1] if self.steps and self._added else None
 
     def threshold_by(self, due: int) -> float | None:
         routed, last = self._routed, min(due, self._routed.limit)
+        if self._is_too_large or (due >= 0 and self._waits_until > routed.slots.end[due]):
+            return None
         if not self.steps or last < 0:
             return None if self.steps else self.threshold(Cost(0, 0))
         operations = routed.work.operations_of(self.order, float(routed.slots.end[due]))

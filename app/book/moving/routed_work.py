@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.moving.open_work import OpenWork
 from app.book.moving.run_list import Rows, RunList
 from app.book.moving.slots import Slots, time_after
 from app.book.moving.waits import after_wait, before_wait, ready_at
-from app.book.order import MAX_OPERATIONS, Order
+from app.book.order import MAX_OPERATIONS, Order, Progress
 from solvers import routing
 from solvers.common.checks import within_limit
 from solvers.common.kernels import Floats, Ints
@@ -52,8 +52,16 @@ class RoutedWork(OpenWork):
     """Sorted by key, so that a plan does not depend on the order in which a process came to know its orders."""
 
     def changed(self, removed: Sequence[Order] = (), added: Iterable[Order] = ()) -> Self:
+        waiting, added = dict(self.waiting_late), list(added)
+        for order in removed:
+            waiting.pop(order.id, None)
+        for order in added:
+            if order.is_open and order.progress and order.terms.is_routed and not order.has_work_left:
+                end = self.waits_until(order)
+                waiting |= {order.id: end} if order.progress.at_risk or end > self.due(order) else {}
         added = [order for order in added if order.has_work_left]
         work, kept = super().changed(removed, added), self.operations
+        work.waiting_late = waiting
         if removed:
             kept = kept[~np.isin(kept["key"] // MAX_OPERATIONS, [order.sequence for order in removed])]
         new = np.array([row for order in added for row in self._rows(order)], OPERATION)
@@ -61,15 +69,25 @@ class RoutedWork(OpenWork):
         work.operations = operations[np.argsort(operations["key"], kind="stable")]
         return work
 
-    def require_room(self) -> None:
-        super().require_room()
-        within_limit(
-            "id", len(self.operations), MAX_OPEN_OPERATIONS, "open operations", "complete or cancel some first"
-        )
+    def require_room(self, before: Self) -> None:
+        super().require_room(before)
+        limit = max(MAX_OPEN_OPERATIONS, len(before.operations))
+        within_limit("id", len(self.operations), limit, "open operations", "complete or cancel some first")
 
     def operations_of(self, order: Order, due: float | None = None) -> Rows:
         """Its rows, if need be for another due time."""
         return np.array(list(self._rows(order, due)), OPERATION)
+
+    def waits_until(self, order: Order) -> float:
+        """When the lines that have only a last wait left are through it."""
+        operations, progress = order.terms.operations, order.progress
+        assert progress
+        ends = (
+            ready_at(self._shop, order, line, -math.inf, {})
+            for line in order.terms.by_line
+            if operations[line[-1]].wait and not any(progress.remaining[index] for index in line)
+        )
+        return max(ends, default=-math.inf)
 
     def demands(self, order: Order) -> Any:
         return list(self._rows(order))
@@ -77,6 +95,8 @@ class RoutedWork(OpenWork):
     def asks_no_more(self, order: Order, standing: Order) -> bool:
         new, old = self.operations_of(order), self.operations_of(standing)
         if len(new) != len(old) or any((new[name] != old[name]).any() for name in ("centre", "is_first")):
+            return False
+        if self.waits_until(order) - self.due(order) > max(self.waits_until(standing) - self.due(standing), 0):
             return False
         less = (new[name] <= old[name] for name in ("remaining", "gap", "release"))
         return all(each.all() for each in (*less, new["due"] >= old["due"], new["machines"] >= old["machines"]))
@@ -134,8 +154,7 @@ class RoutedWork(OpenWork):
         assert progress
         start, remaining, lines = self._release(order), progress.remaining, order.terms.by_line
         due = min(self.due(order) if due is None else due, time_after(shop, self.horizon.last) + 10 * MAX_SLOTS)
-        idle = [line for line in lines if not any(remaining[index] for index in line) and operations[line[-1]].wait]
-        waits_until = max((ready_at(shop, order, line, start, {}) for line in idle), default=-math.inf)
+        waits_until = self.waits_until(order)
         for line in lines:
             if not (left := [index for index in line if remaining[index]]):
                 continue
@@ -151,6 +170,10 @@ class RoutedWork(OpenWork):
                 work = shop.centre_numbers[each.work_centre], min(remaining[index], 2**62), gap, each.machines
                 flags = order.status == "held", progress.makes_way
                 yield order.sequence * MAX_OPERATIONS + index, *work, index == left[0], *times, *flags
+
+    def _to_plan(self, progress: Progress) -> int:
+        """In whole steps, so that what one operation gets by rounding does not pass for another's time."""
+        return sum(map(self._shop.steps, progress.remaining)) * self._shop.step
 
     def _within_day(self, time: float) -> float:
         return math.ceil(time)

@@ -1,12 +1,12 @@
 """A moving plan as it is stored: the work to come, in running order."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from app.book.caching import cached_property
 from app.book.capacity import KINDS
 from app.book.moving.slots import Days, Slots
 from app.book.position import Clock
@@ -82,7 +82,8 @@ class RunList:
                 continue
             here = (done["centre"] == centre) & (done["end"] == end)
             regular, overtime = left["regular"][here], left["overtime"][here]
-            if (machines := days.shop.centres[centre].machines) > 1:
+            if days.shop.is_routed:
+                machines = days.shop.centres[centre].machines
                 had = (days.steps[centre, :, day] - before[centre]) * step
                 for kind, amounts, whole, passed in zip(KINDS, (regular, overtime), had, gone[centre], strict=True):
                     done[kind][here] = _side_by_side(amounts // step, whole // step, passed // step, machines) * step

@@ -7,11 +7,12 @@ Undated, each period counts as one day. A step that has begun counts as gone.
 import math
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from app.book.caching import cached_property
 from app.book.calendar import DAY, When
 from app.book.capacity import KINDS, MILLIONTHS
 from app.book.position import Position

@@ -45,8 +45,11 @@ def ready_at(shop: Shop, order: Order, before: Sequence[int], start: float, plan
     """
     progress, operations, waited = order.progress, order.terms.operations, 0
     assert progress and progress.begun_at is not None
+    first_planned = next((index for index in before if index in planned), math.inf)
     for index in reversed(before):
         ended, wait = planned.get(index, progress.ended[index]), operations[index].wait
+        if index > first_planned and index not in planned and ended is not None:
+            continue  # it is done, but what follows waits for an earlier one that is not
         if ended is None and wait:
             waited += wait
             continue

@@ -74,7 +74,7 @@ def find(connection: sa.Connection, resource_id: str, order_id: str) -> Order | 
 
 
 def in_plan(connection: sa.Connection, resource_id: str, first_period: int) -> list[Order]:
-    """Those with work left, or with time in this period or a later one."""
+    """Those that a moving plan follows, or with time in this period or a later one."""
     ours = _WITHOUT_QUOTE.where(orders.c.resource_id == resource_id)
     timed = orders.c.id.in_(with_time(resource_id, allocations.c.period >= first_period))
     rows = {
@@ -143,9 +143,8 @@ def write(
 def _row(order: Order) -> dict[str, Any]:
     hold, labels = order.hold, (getattr(order.terms, name) for name in LABELS)
     plain = ("sequence", "request", "status", "arrival_period", "due_period", "ordered_at", "created_at", "updated_at")
-    return {
-        name: getattr(order, name) for name in (*plain, "revision", "forced", "reason", "progress", "has_work_left")
-    } | {
+    return {name: getattr(order, name) for name in (*plain, "revision", "forced", "reason", "progress")} | {
+        "has_work_left": order.is_followed,
         "terms": terms.written(order.terms),
         "due_on": order.due_on and order.due_on.isoformat(),
         "hold_seconds": hold and hold.seconds,

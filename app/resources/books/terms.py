@@ -36,7 +36,7 @@ def parse(stored: Mapping[str, Any]) -> Terms:
 def written(terms: Terms) -> dict[str, Any]:
     fields = {name: written_time(value) if name in _TIMES else value for name, value in vars(terms).items()}
     if not terms.is_routed:
-        del fields["operations"], fields["lines"]
+        del fields["operations"], fields["lines"], fields["lists_lines"]
     return {"workload": terms.workload, **fields}
 
 

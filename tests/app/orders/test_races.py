@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.app.orders.routed import book, centre, check_plans, saw_and_mill
 from tests.app.shops import Shop, example, ok, undated
 from tests.servers import Service
 
@@ -72,6 +73,17 @@ def test_bookings_reports_and_cancellations_at_once_leave_one_plan_that_keeps_ev
         planned[row["order_id"]] += row["workload"]
     assert planned == {order["id"]: order["remaining"] for order in booked}
     assert max(shop.load()) == 10 and Shop(clients[1], new_id).get("/schedule") == run_list
+
+
+def test_forty_routed_bookings_at_once_each_get_all_of_their_operations_or_none(clients, new_id):
+    shop = Shop(clients[0], new_id, saw_and_mill(mill=centre(16, machines=2)))
+    routings = "saw 3, mill 10", "mill 6, wait 1, saw 2", "saw 2, mill 4, saw 1, wait 1"
+    answers = at_once(clients, 40, lambda client, n: book(Shop(client, new_id), n, routings[n % 3], 4 + n % 5))
+    booked = shop.get("/orders", status="booked")["items"]
+    assert {order["id"] for order in booked} == {order["id"] for order in answers if order["status"] == "booked"}
+    assert 8 < len(booked) < 40 and sum(shop.load()) == sum(order["workload"] for order in booked)
+    check_plans(shop, booked)
+    assert Shop(clients[1], new_id).get("/schedule") == shop.get("/schedule")
 
 
 def test_a_follower_of_the_feed_misses_no_event(clients, new_id, replan):
