@@ -13,6 +13,8 @@ from app.resources.schema import Resource
 from solvers.common.watch import Watch
 
 SHIFT_HOURS = 8
+# Every centre is bounded on a few runs, and only the most promising on all.
+FEW_RUNS, CLOSELY_BOUNDED = 2, 5
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,11 @@ def compare_shifts(demand: Demand, request: CapacityRequest, watch: Watch) -> Sh
     resource, advice = demand.resource, dict[Study, CentreAdvice]()
     studies = [Study(demand, centre, request) for centre in capacities_of(resource)]
     for study in studies:
-        advice[study] = _with_hindsight(study, request.shift or _shift(study))
-        watch.report(0.2 * len(advice) / len(studies))
+        advice[study] = _with_hindsight(study, request.shift or _shift(study), FEW_RUNS)
+        watch.report(0.15 * len(advice) / len(studies))
+    for study in sorted(studies, key=lambda study: -advice[study].unit_gain)[:CLOSELY_BOUNDED]:
+        advice[study] = _with_hindsight(study, advice[study].shift)
+        watch.report(0.15)
     studies.sort(key=lambda study: -advice[study].shift_gain_with_hindsight)
     most = max(advice[studies[0]].shift_gain_with_hindsight, 0)
     # A policy may gain more from a shift than hindsight does, but hardly twice as much.
@@ -101,11 +106,11 @@ def _shift(study: Study) -> float:
     return round(max(machine, resource.step * study.machines), 6)
 
 
-def _with_hindsight(study: Study, shift: float) -> CentreAdvice:
+def _with_hindsight(study: Study, shift: float, runs: int | None = None) -> CentreAdvice:
     demand, resource, (regular, overtime) = study.demand, study.resource, study.present
 
     def earned(units: float) -> float:
-        return max(float((demand.bounds(study.with_more(units)) - demand.bounds(resource)).mean()), 0)
+        return max(float((demand.bounds(study.with_more(units), runs) - demand.bounds(resource, runs)).mean()), 0)
 
     # Capacity is rounded down to whole steps, so a little more may add nothing at all.
     units = min(max(1, resource.step / study.capacity.bookable_share), shift)
@@ -115,7 +120,7 @@ def _with_hindsight(study: Study, shift: float) -> CentreAdvice:
         work_centre=study.centre or "",
         load=round(demand.steps(study.number) / steps, 3) if steps else None,
         unit_value=value,
-        unit_gain=value - study.regular_cost,
+        unit_gain=round(value - study.regular_cost, 6),
         shift=shift,
         shift_cost=cost,
         shift_gain_with_hindsight=earned(shift) - cost,
