@@ -43,11 +43,13 @@ def pages_with(language):
 
 
 @contextmanager
-def demo_at(now, folder, redis_url):
+def demo_at(now, folder, redis_url, commands):
+    """The shop with work centres takes seconds to solve, so it is there only if the commands use it."""
     services, stopping = Services(Settings(folder, redis_url=redis_url), lambda: now), threading.Event()
     migrations.upgrade(services.database)
-    load_demo(services, "demo")
-    run_next(services, "policies", HANDLERS)
+    for name in ["demo"] + ["demo-routed"] * ("resources/demo-routed" in commands):
+        load_demo(services, name)
+        run_next(services, "policies", HANDLERS)
     review_plans(services)
 
     def work():
@@ -97,7 +99,7 @@ def test_commands_give_the_answers_shown(page, tmp_path, redis_server):
     (tmp_path / ".venv").symlink_to(sys.prefix)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     found = blocks(page)
-    with demo_at(THEN, tmp_path / "data", redis_server.url) as address:
+    with demo_at(THEN, tmp_path / "data", redis_server.url, page.read_text()) as address:
         for (language, text), (next_language, answer) in zip(found, [*found[1:], ("", "")], strict=True):
             if language != "sh":
                 continue
@@ -112,22 +114,24 @@ def test_commands_give_the_answers_shown(page, tmp_path, redis_server):
 
 
 @pytest.mark.parametrize(
-    "moment",
+    ("shop", "moment"),
     [
-        pytest.param("2027-01-08T21:59+01:00", id="Friday at closing"),
-        pytest.param("2027-01-10T12:00+01:00", id="Sunday"),
-        pytest.param("2027-03-26T10:00+01:00", id="Good Friday"),
-        pytest.param("2028-12-22T21:00+01:00", id="before Christmas"),
-        pytest.param("2026-12-31T23:59+01:00", id="year end"),
+        pytest.param("demo", "2027-01-08T21:59+01:00", id="Friday at closing"),
+        pytest.param("demo", "2027-01-10T12:00+01:00", id="Sunday"),
+        pytest.param("demo", "2027-03-26T10:00+01:00", id="Good Friday"),
+        pytest.param("demo", "2028-12-22T21:00+01:00", id="before Christmas"),
+        pytest.param("demo", "2026-12-31T23:59+01:00", id="year end"),
+        pytest.param("demo-routed", "2027-03-26T10:00+01:00", id="routed, Good Friday"),
+        pytest.param("demo-routed", "2028-12-22T21:00+01:00", id="routed, before Christmas"),
     ],
 )
-def test_the_first_quote_of_the_readme_is_accepted_on_any_day(moment, tmp_path, redis_server):
+def test_the_quotes_of_the_readme_are_accepted_on_any_day(shop, moment, tmp_path, redis_server):
     require_tool(shutil.which("curl"), "curl")
-    command = next(text for language, text in blocks(ROOT / "README.md") if language == "sh")
-    with demo_at(datetime.fromisoformat(moment).timestamp(), tmp_path, redis_server.url) as address:
+    command = next(text for _, text in blocks(ROOT / "README.md") if f"/{shop}/quotes" in text)
+    with demo_at(datetime.fromisoformat(moment).timestamp(), tmp_path, redis_server.url, command) as address:
         quote, load = (
             json.loads(subprocess.check_output(aimed_at(address, each), shell=True))
-            for each in (command, "curl -s localhost:8000/v1/resources/demo/load")
+            for each in (command, f"curl -s localhost:8000/v1/resources/{shop}/load")
         )
     assert quote.get("decision") == "accept", quote
     assert quote["breakdown"]["opportunity_cost"] > 0 and not quote["policy"]["stale"]

@@ -41,6 +41,8 @@ class Line(Schema):
 
 def worked_out(lines: Sequence[Line], parts: Parts, is_list: bool) -> dict[str, Any]:
     """The `operations`, `lines` and `variable_cost` of an order's terms."""
+    count = sum(len(parts.get(line.part or "", line).operations or ()) for line in lines)
+    within_limit("lines", count, MAX_OPERATIONS, "operations in one order")
     operations, kept = [], []
     for number, line in enumerate(lines, 1):
         where, part = f"lines.{number - 1}." * is_list, parts.get(line.part or "")
@@ -51,7 +53,6 @@ def worked_out(lines: Sequence[Line], parts: Parts, is_list: bool) -> dict[str, 
             operations.append(_for_quantity(order.Operation(**fields), line.quantity, where))
         cost = _times(part.variable_cost, line.quantity or 0) if part else 0
         kept.append(order.Line(line.part, line.quantity, cost if line.variable_cost is None else line.variable_cost))
-    within_limit("lines", len(operations), MAX_OPERATIONS, "operations in one order")
     return {"operations": tuple(operations), "lines": tuple(kept), "lists_lines": is_list, "variable_cost": _cost(kept)}
 
 

@@ -52,7 +52,7 @@ def test_a_full_second_centre_stops_an_order_and_the_first_gives_it_nothing(make
 def test_a_routing_that_is_too_long_by_itself_names_its_longest_operation(make_shop):
     quote = ask(make_shop(saw_and_mill(mill=centre(16, machines=2))), "saw 4, mill 20", 3)
     assert quote["limited_by"] is None
-    assert quote["explanation"].endswith("takes 20 units at mill, and the days left for it hold 16.")
+    assert quote["explanation"].endswith("takes 20 hours at mill, and the days left for it hold 16.")
 
 
 def test_a_handover_and_a_wait_skip_the_weekend(make_shop):

@@ -10,7 +10,7 @@ export const resourcePath = (id) => `/v1/resources/${id}`;
 
 export const chooseResource = (id) => localStorage.setItem(STORED_AS, id);
 
-function wording({ unit, currency, calendar }) {
+function wording({ unit, currency, calendar, work_centres: centres }) {
   const style = currency ? { style: "currency", currency } : { minimumFractionDigits: 2, maximumFractionDigits: 2 };
   const exact = new Intl.NumberFormat(undefined, style);
   const rounded = new Intl.NumberFormat(undefined, { ...style, minimumFractionDigits: 0, maximumFractionDigits: 0 });
@@ -33,6 +33,7 @@ function wording({ unit, currency, calendar }) {
     lowestPrice: (price) => money(roundUp(price)),
     total: (amount) => (Math.abs(amount) < 1000 && !Number.isInteger(amount) ? exact : rounded).format(amount),
     work: (amount) => `${number(amount)} ${amount === 1 ? unit : units}`,
+    centreName: (centre) => centres[centre]?.name ?? centre,
     instant: (timestamp) => clock.format(new Date(timestamp)),
     /** A date where the calendar has dates, and otherwise the period's number. */
     when,
@@ -56,5 +57,6 @@ export async function openResource() {
   const path = resourcePath(chosen.id);
   const [resource, etag] = await getTagged(path);
   const title = resource.name ?? resource.id;
-  return { all, resource, etag, path, title, dated: Boolean(resource.calendar.start), ...wording(resource) };
+  const [dated, routed] = [Boolean(resource.calendar.start), Boolean(resource.work_centres)];
+  return { all, resource, etag, path, title, dated, routed, ...wording(resource) };
 }

@@ -1,14 +1,15 @@
 // A quote, laid out: the decision, what the lowest price is made of, other offers, and the plan.
 
-import { get } from "../core/api.js";
 import { el } from "../core/dom.js";
 import { capitalised, counted, percent } from "../core/format.js";
+import { centreChoice, getAt } from "../shop/centres.js";
 import { loadChart } from "../shop/load.js";
 import { chart, comparison, line, mark } from "../ui/chart.js";
 import { live } from "../ui/live.js";
 import { badge, button, card, columns, figures, folded, hint, verdict } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
 import { bookingForm } from "./booking.js";
+import { centreCard, planAt, routingCard } from "./routing.js";
 
 const FEWEST_PERIODS = 12;
 const OFFER_KINDS = { price: "Higher price", date: "Later date", price_and_date: "Earliest date" };
@@ -26,13 +27,15 @@ function decision(shop, { terms, quote }) {
   return ["bad", "Reject", quote.explanation.replace(/^Reject: (.)/, (_, first) => first.toUpperCase())];
 }
 
-function keyFigures(shop, { threshold, expected_gain: gain, plan, available, policy }) {
+function keyFigures(shop, { threshold, expected_gain: gain, plan, available, policy, limited_by: centre }) {
   const { replan } = shop.resource;
   return figures([
     plan && ["Lowest price", threshold, shop.lowestPrice, policy.method === "approximate" && "Estimated"],
     gain !== null && ["Expected gain", -shop.roundUp(-gain) || 0, shop.money, "Against declining"],
     plan && ["Finished by", plan, shop.finish, replan && "As the plan stands"],
-    [replan ? "Fits by the due date" : "Free by the due date", available, shop.work],
+    !shop.routed && [replan ? "Fits by the due date" : "Free by the due date", available, shop.work],
+    shop.routed && !plan && ["Limited by", centre ? shop.centreName(centre) : "The routing's length", String],
+    centre && !plan && ["Free there in time", available, shop.work],
   ]);
 }
 
@@ -119,16 +122,24 @@ export function quoteAnswer(shop, asked, requote) {
   const { terms, quote, load } = asked;
   const [tone, word, reason] = decision(shop, asked);
   const plan = live();
-  plan.show(planOnLoad(shop, load, quote, quote.plan));
-  const showBooked = () => plan.load(async () => planOnLoad(shop, await get(`${shop.path}/load`), quote));
+  let undecided = quote.plan;
+  const draw = (rows) => planOnLoad(shop, rows, quote, planAt(undecided, choice.read()));
+  const redraw = () => plan.load(async () => draw(await getAt(shop, "load", choice.read())));
+  const choice = centreChoice(shop, redraw, asked.centre);
+  plan.show(draw(load));
+  function showBooked() {
+    undecided = null;
+    redraw();
+  }
   const stale = quote.policy.stale && badge("Previous prices: a change is not solved yet", "warn");
   const booking = quote.plan && bookingForm(shop, terms, quote, showBooked, () => requote({}));
   return [
     el(`section.card.stack.decision.${tone}`, verdict(word, reason, stale), keyFigures(shop, quote), booking),
     columns(quote.breakdown && breakdownCard(shop, quote), offersCard(shop, asked, requote)),
+    shop.routed && quote.plan && columns(centreCard(shop, quote), routingCard(shop, quote.plan)),
     columns(
       thresholdCard(shop, asked),
-      card(quote.plan ? "The plan on the shop's load" : "The shop's load", `In ${shop.units}.`, plan.node),
+      card(quote.plan ? "The plan on the shop's load" : "The shop's load", `In ${shop.units}.`, choice.node, plan.node),
     ),
   ];
 }

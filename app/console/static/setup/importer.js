@@ -10,6 +10,7 @@ import { actions, button, folded, notice } from "../ui/parts.js";
 import { fileReport, optionsSchema, queryOf, quotedIn, reworded } from "./reading.js";
 
 const SAMPLE = "quote-log.csv";
+const OPERATION_FIELDS = ["work_centre", "operation", "sequence", "wait", "line"];
 
 export const HISTORY = {
   route: "history",
@@ -42,7 +43,8 @@ function dropZone(noun, onFile) {
   return node;
 }
 
-export function importer(shop, kind, onImported, offersSample = false) {
+export function importer(shop, given, onImported, offersSample = false) {
+  const kind = shop.routed ? { ...given, fields: [...given.fields, ...OPERATION_FIELDS] } : given;
   const review = live();
   const post = (file, query) => call("POST", `${shop.path}/${kind.route}?${query}`, file).catch(reworded);
 

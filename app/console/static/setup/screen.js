@@ -12,6 +12,7 @@ import { fitStep, winCurveStep } from "./fit.js";
 import { BACKLOG, HISTORY, importer } from "./importer.js";
 
 const STEPS = {
+  centres: ["Describe the shop", "Its calendar and its work centres."],
   resource: ["Describe the bottleneck", "The one resource whose time runs out first."],
   history: ["Add past orders", "An export with order date, due date, workload and price. Lost quotes help too."],
   forecast: ["Fit a forecast", "How many orders come, how large, how urgent and how profitable."],
@@ -35,7 +36,8 @@ async function newResource() {
 
 function resourceSummary(shop) {
   const ahead = counted(shop.resource.calendar.periods, shop.period);
-  const edit = [link("Edit capacity", "#/shop/capacity", "small"), link("Edit settings", "#/shop/settings", "small")];
+  const capacity = link(shop.routed ? "See the work centres" : "Edit capacity", "#/shop/capacity", "small");
+  const edit = [capacity, link("Edit settings", "#/shop/settings", "small")];
   return actions(el("p", `${shop.title}, planned ${ahead} ahead.`), edit);
 }
 
@@ -63,7 +65,9 @@ function extras(shop, hasHistory, reload) {
 async function steps(shop, reload) {
   const [{ totals }, { forecast }] = await Promise.all([get(`${shop.path}/history?limit=1`), get(shop.path)]);
   const [hasHistory, hasForecast] = [totals.orders > 0, Boolean(forecast)];
-  const history = [hasHistory && historySummary(shop, totals, reload), importer(shop, HISTORY, reload, !hasHistory)];
+  // The sample names no work centres.
+  const offersSample = !hasHistory && !shop.routed;
+  const history = [hasHistory && historySummary(shop, totals, reload), importer(shop, HISTORY, reload, offersSample)];
   const fit = step(
     "forecast",
     hasForecast,
@@ -73,7 +77,7 @@ async function steps(shop, reload) {
   return [
     el(
       "div.steps.stack",
-      step("resource", true, resourceSummary(shop)),
+      step(shop.routed ? "centres" : "resource", true, resourceSummary(shop)),
       step("history", hasHistory, history),
       fit,
       proof,

@@ -8,7 +8,8 @@ import { action, form } from "../forms/form.js";
 import { adapt, pick } from "../forms/schema.js";
 import { chart, line, mark } from "../ui/chart.js";
 import { card, lead, notice } from "../ui/parts.js";
-import { figure, table } from "../ui/table.js";
+import { figure, table, text } from "../ui/table.js";
+import { onlyInApi } from "./centres.js";
 import { saveShop } from "./saving.js";
 
 const LINE_TONES = ["main", "other", "light", "neutral"];
@@ -79,7 +80,26 @@ function adviceCard(shop, schema) {
   );
 }
 
+function centresCard(shop) {
+  const amount = (name, format) => (row) => (Array.isArray(row.capacity[name]) ? "Varies" : format(row.capacity[name]));
+  const layout = [
+    text("Work centre", "id", shop.centreName),
+    figure("Machines", "machines"),
+    figure("Regular time", amount("regular", shop.work), String),
+    figure("Overtime", amount("overtime", shop.work), String),
+    figure("Overtime cost", amount("overtime_cost", shop.money), String),
+  ];
+  const rows = Object.entries(shop.resource.work_centres).map(([id, centre]) => ({ id, ...centre }));
+  return card(
+    "Work centres",
+    `What all of a centre's machines can do in a ${shop.period} without holidays or exceptions.`,
+    table("Work centres", layout, rows, Infinity),
+    onlyInApi(shop, "work centres", "work-centres/{centre}"),
+  );
+}
+
 export async function capacityTab(shop) {
+  if (shop.routed) return centresCard(shop);
   const { schema } = await contract();
   const { capacity, calendar, currency, forecast } = shop.resource;
   const exceptions = {

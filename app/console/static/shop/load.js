@@ -3,8 +3,10 @@
 import { save } from "../core/api.js";
 import { capitalised } from "../core/format.js";
 import { bar, chart, level } from "../ui/chart.js";
+import { live } from "../ui/live.js";
 import { card, link, notice } from "../ui/parts.js";
 import { policyBanner } from "../ui/policy.js";
+import { centreChoice, getAt } from "./centres.js";
 
 export function shopBanner({ path, resource, etag }, onReady) {
   if (resource.replan && resource.policy.status === "no_forecast") {
@@ -53,5 +55,15 @@ export function loadChart(shop, load, periods = Infinity, plan = null) {
   });
 }
 
-export const loadCard = (shop, load) =>
-  card("Load", `${capitalised(shop.units)} promised and free.`, loadChart(shop, load));
+const asCard = (shop, ...content) => card("Load", `${capitalised(shop.units)} promised and free.`, content);
+
+export const loadCard = (shop, load) => asCard(shop, loadChart(shop, load));
+
+/** The same, with a choice of the work centre if there are several. */
+export async function chosenLoadCard(shop) {
+  const draw = async () => loadChart(shop, await getAt(shop, "load", choice.read()));
+  const picture = live();
+  const choice = centreChoice(shop, () => picture.load(draw));
+  picture.show(await draw());
+  return asCard(shop, choice.node, picture.node);
+}

@@ -1,12 +1,12 @@
 // How full the shop is, what its time is worth, and which promises are in danger.
 
-import { get } from "../core/api.js";
 import { el } from "../core/dom.js";
 import { capitalised, change, counted, percent } from "../core/format.js";
 import { bar, chart, line } from "../ui/chart.js";
 import { live } from "../ui/live.js";
-import { card, columns, empty, figures, folded, link, notice } from "../ui/parts.js";
+import { actions, card, columns, empty, figures, folded, hint, link, notice } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
+import { centreChoice, getAt } from "./centres.js";
 import { loadCard, periodsToCome } from "./load.js";
 import { orderActions, orderName, ordersCard, statusBadge } from "./orders.js";
 
@@ -39,18 +39,21 @@ function atRiskCard(shop, orders, onChanged) {
     text("Status", statusBadge),
     text("Due", (order) => shop.when(order.due_date, order.due_period)),
     replan && text("Late by", lateness),
+    shop.routed && text("Tightest at", "limited_by", shop.centreName),
     replan && figure("Short by", "short_by", shop.work),
     text("", (order) => orderActions(shop, order, outlet, onChanged)),
   ];
+  const shortBy = shop.routed ? "the least that the work centre lacks" : "the extra capacity that would save each one";
   const cause = replan
-    ? "The plan finishes these orders late. “Short by” is the extra capacity that would save each one."
+    ? `The plan finishes these orders late. “Short by” is ${shortBy}.`
     : "These orders lack the capacity promised to them, or end after their due date. Latest booked first.";
-  const advice = notice("bad", cause, link("Add capacity", "#/shop/capacity"));
+  const advice = notice("bad", cause, !shop.routed && link("Add capacity", "#/shop/capacity"));
   return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
 }
 
-function worthChart(shop, { periods }) {
-  const { overtime } = shop.resource.capacity;
+function worthChart(shop, { periods }, centre) {
+  const { capacity, work_centres: centres } = shop.resource;
+  const overtime = (capacity ?? centres[centre]?.capacity)?.overtime ?? 0;
   return chart({
     title: `Worth of one more ${shop.unit}`,
     ...shop.axis(periods),
@@ -84,24 +87,29 @@ function periodTable(shop, load, values) {
 export function overviewTab(shop, whenSolved) {
   let hasPrices = Boolean(shop.resource.policy.version);
   // The load is worth showing even while the prices cannot be had.
-  const priced = (route) =>
+  const priced = (route, centre) =>
     hasPrices
-      ? get(`${shop.path}/${route}`).catch((error) => (error.status === 503 ? null : Promise.reject(error)))
+      ? getAt(shop, route, centre).catch((error) => (error.status === 503 ? null : Promise.reject(error)))
       : null;
 
+  const choice = centreChoice(shop, () => overview.load());
   const overview = live(async () => {
+    const centre = choice.read();
     const [load, values, policy] = await Promise.all([
-      get(`${shop.path}/load`),
-      priced("capacity-values"),
+      getAt(shop, "load", centre),
+      priced("capacity-values", centre),
       priced("policy"),
     ]);
-    const worth = values ? worthChart(shop, values) : empty("No prices yet", "They appear once a forecast is solved.");
+    const worth = values
+      ? [worthChart(shop, values, centre), values.explanation && hint(values.explanation)]
+      : empty("No prices yet", "They appear once a forecast is solved.");
+    const where = shop.routed && !centre ? " at the work centre that gains most" : "";
     return [
       summary(shop, load, policy),
       load.at_risk.length > 0 && atRiskCard(shop, load.at_risk, reload),
       columns(
         loadCard(shop, load),
-        card(`What one more ${shop.unit} is worth`, "The profit that it would add, given the book.", worth),
+        card(`What one more ${shop.unit} is worth`, `The profit that it would add${where}, given the book.`, worth),
       ),
       periodTable(shop, load, values),
     ];
@@ -117,5 +125,5 @@ export function overviewTab(shop, whenSolved) {
     hasPrices = true;
     overview.load();
   });
-  return [overview.node, orders.node];
+  return [choice.node && actions(choice.node), overview.node, orders.node];
 }

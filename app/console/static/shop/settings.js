@@ -78,8 +78,15 @@ function deletionCard(shop) {
 
 export async function settingsTab(shop) {
   const schema = (await contract()).schema("Resource");
-  const { capacity, forecast, win_curve } = shop.resource;
-  const store = (values) => saveShop(shop, null, { ...completed(values), capacity, forecast, win_curve });
-  const editor = form(pick(schema, settingFields(schema)), shop.resource, action("Save settings", store));
+  const { capacity, work_centres, handover, forecast, win_curve } = shop.resource;
+  const kept = { capacity, work_centres, handover, forecast, win_curve };
+  const store = (values) => saveShop(shop, null, { ...completed(values), ...kept });
+  const fields = settingFields(schema);
+  if (shop.routed) {
+    // Work centres always have a moving plan.
+    delete fields.replan;
+    fields.name.description = "What you call the shop.";
+  }
+  const editor = form(pick(schema, fields), shop.resource, action("Save settings", store));
   return [card("Settings", `Programs know this resource as “${shop.resource.id}”.`, editor.node), deletionCard(shop)];
 }

@@ -1,0 +1,22 @@
+// What only a shop with work centres needs: choosing one, and saying what cannot be edited here.
+
+import { get } from "../core/api.js";
+import { field } from "../forms/field.js";
+import { select } from "../forms/inputs.js";
+import { notice } from "../ui/parts.js";
+
+/** A route's answer for one work centre, or without one for the whole shop. */
+export const getAt = (shop, route, centre) =>
+  get(`${shop.path}/${route}${centre ? `?work_centre=${encodeURIComponent(centre)}` : ""}`);
+
+/** `read()` gives the chosen work centre. For one bottleneck there is neither a node nor a centre. */
+export function centreChoice(shop, onChange, first) {
+  if (!shop.routed) return { node: null, read: () => undefined };
+  const centres = Object.keys(shop.resource.work_centres).map((centre) => [centre, shop.centreName(centre)]);
+  const choice = select([[undefined, "All, added up"], ...centres], first);
+  choice.control.addEventListener("change", () => onChange());
+  return { node: field(choice, "Work centre").node, read: choice.read };
+}
+
+export const onlyInApi = (shop, what, route) =>
+  notice("info", `The console cannot edit ${what} yet. Use the API: PUT ${shop.path}/${route}`);
