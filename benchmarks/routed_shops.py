@@ -99,5 +99,5 @@ def random_shops(first_seed: int) -> dict[str, Shop]:
 
 
 def large_shop() -> Shop:
-    """Ten centres, 120 days and orders of five operations, of which about 500 are open at a time."""
+    """Ten centres, 120 days and 15 orders a day, each of five operations and due in 40 days."""
     return job_shop(0, 10, 120, 1.2, 15, operations=5, lead_time=40)

@@ -3,7 +3,8 @@
 `python -m benchmarks.routing_profit` runs random shops. With the path of a JSON file it runs that shop instead: a
 `resource` with fixed arrivals, `streams` of [period, arrival, order type from 0, margin], and their summed `hindsight`.
 
-Every rule meets the same streams, which no solve has seen, and moves its work in the same way.
+Every rule meets the same streams, which no solve has seen, and moves its work in the same way. The flat rate is tuned
+on those very streams, which favours it.
 """
 
 import json
@@ -21,7 +22,7 @@ from solvers.common.kernels import Floats
 from solvers.routing import Arrivals, Centre, Forecast, Operation, Order, OrderType, Policy, Shop
 
 HEADINGS = ["Fitted curves", "Best flat rate", "First come", "Points over the flat rate"]
-UNTUNED_SEED, STREAMS, TUNING_STREAMS = 1_000, 8, 2
+UNTUNED_SEED, STREAMS = 1_000, 8
 
 
 def read_shop(path: Path) -> tuple[Shop, list[list[Order]], float]:
@@ -60,15 +61,11 @@ def ratio(values: Floats, bounds: Floats) -> tuple[float, float]:
 
 
 def figures(policy: Policy, streams: list[list[Order]], hindsight: float | None = None) -> list[str]:
-    shop, rate = policy.shop, policy.summary.flat_rate
-    if rate is None:
-        rate = routing.best_flat_rate(shop, routing.sample_streams(shop, TUNING_STREAMS, 98), effort=0.3)
+    shop, rate = policy.shop, routing.best_flat_rate(policy.shop, streams)
     bounds = np.array(routing.hindsight_profits(shop, streams))
     bounds *= (hindsight or bounds.sum()) / bounds.sum()
     fitted, first_come = profits(policy, streams), profits(routing.flat_policy(shop, 0), streams)
     flat = profits(routing.flat_policy(shop, rate), streams) if rate else first_come
-    # A rate that was tuned on few streams may lose to no rate at all.
-    flat = max(flat, first_come, key=np.sum)
     others = (f"{each.sum() / bounds.sum():.1%}" for each in (flat, first_come))
     return [
         "{:.1f}% ± {:.1f}".format(*ratio(fitted, bounds)),
