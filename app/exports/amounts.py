@@ -1,5 +1,6 @@
 """Workloads and money as people write them."""
 
+import math
 import re
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -7,6 +8,7 @@ from typing import TypeAlias
 
 from app.exports.conventions import Convention, Ways
 from app.exports.currencies import is_currency, sign_of
+from app.exports.headings import meaning_of
 from app.exports.table import Cell, Unreadable, value_text
 
 DECIMAL = Convention("decimal", {".": "a decimal point", ",": "a decimal comma"}, lambda number: f"{number:.15g}")
@@ -21,8 +23,8 @@ _AFFIXED = re.compile(
     r"([-+]?) *((?:[^-+\d.,() ]+\.?)?) *([-+]?) *([.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)"
     r"(?:[.,]-{1,2}|[.,])? *([^-+\d() ]*) *(-?)"
 )
-_HOURS = {"H", "HR", "HRS", "HOUR", "HOURS", "STD", "STUNDEN", "HEURES", "HORAS"}
-_PIECES = {"PC", "PCS", "PIECES", "EA", "UNIT", "UNITS", "PACK", "PACKS", "STK"}
+_FORMULA = Unreadable("is a formula, not its value")
+_UNIT_CODES = {"hur": "hours", "s": "seconds", "nos": "pieces", "pce": "pieces", "pack": "pieces", "packs": "pieces"}
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?(?:h|hrs?|hours?)?", re.IGNORECASE)
 _SPELLED = re.compile(r"(?:PT)?(\d+) ?h(?:rs?|ours?)? ?([0-5]?\d) ?(?:m|mins?|minutes?)?()", re.IGNORECASE)
 # A spreadsheet shows 36 hours in a clock format as noon on its first day.
@@ -52,7 +54,43 @@ def parse_workload(cell: Cell) -> Amount:
         if clock := _CLOCK.fullmatch(text) or _SPELLED.fullmatch(text):
             return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
     amount, unit = _amount(cell)
-    return amount if not unit or unit in _HOURS or unit in _PIECES else _NOT_A_NUMBER
+    return amount if not unit or unit_named(unit) else _NOT_A_NUMBER
+
+
+@lru_cache(1024)
+def unit_named(text: str) -> str | None:
+    """One of the units of time, or `pieces`."""
+    meaning = meaning_of(text)
+    is_pieces = meaning.has("piece", "quantity", "unit") and len(meaning.terms - {"s"}) == 1
+    return _UNIT_CODES.get(text.lower()) or meaning.time_unit or ("pieces" if is_pieces else None)
+
+
+def unit_in(cell: Cell) -> str | None:
+    """The unit that a workload has of its own. `clock` is 1:30, which counts the column's unit or else hours."""
+    if not isinstance(cell, str):
+        return None if isinstance(cell, int | float) else "hours"
+    return _unit_in(cell.translate(_ANY_DIGIT)) if cell.strip("0123456789., ") else None
+
+
+@lru_cache(1024)
+def _unit_in(shape: str) -> str | None:
+    if ":" in shape:
+        return "hours" if "h" in shape.lower() else "clock"
+    return "hours" if _SPELLED.fullmatch(value_text(shape)) else unit_named(_amount(shape)[1])
+
+
+def parse_share(cell: Cell) -> Amount:
+    """The number alone, with or without its percent sign."""
+    amount, sign = _amount(cell)
+    return amount if sign in ("", "%") else _NOT_A_NUMBER
+
+
+def parse_number(cell: Cell) -> Amount:
+    """Of any of these kinds. A formula counts as one whose value is unknown."""
+    for parse in (parse_workload, parse_money, parse_share):
+        if not isinstance(amount := parse(cell), Unreadable):
+            break
+    return math.nan if amount is _FORMULA else amount
 
 
 def parse_money(cell: Cell) -> Amount:
@@ -81,6 +119,8 @@ def _amount(cell: Cell) -> tuple[Amount, str]:
     text = value_text(cell).replace("’", "'").replace("−", "-").replace("–", "-")
     if not text:
         return None, ""
+    if text.startswith("="):
+        return _FORMULA, ""
     bracketed = text.count("(") == 1 and text.count(")") == 1 and re.search(r"^\D*\(.*\)\D*$", text[:_LONGEST])
     if bracketed:
         text = text.replace("(", "").replace(")", "").strip()

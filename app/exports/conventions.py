@@ -35,6 +35,9 @@ class Parsed:
     def of(cls, column: Column, parse: Callable[[Cell], Any]) -> "Parsed":
         return cls(column, parse, {cell: parse(cell) for cell in dict.fromkeys(column.cells)})
 
+    def by_row(self) -> list[Any]:
+        return list(map(self.values.__getitem__, self.column.cells))
+
 
 def settle(convention: Convention, columns: list[Parsed], given: str | None, warnings: list[str]) -> str | None:
     """Replace all `Ways` in the columns by one value each, and return the convention used."""

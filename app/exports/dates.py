@@ -1,7 +1,8 @@
 """Dates and times of day as people and spreadsheets write them."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -15,7 +16,21 @@ DATE_ORDER = Convention(
     lambda day: f"{day.day} {day:%B %Y}",
 )
 
-Day: TypeAlias = date | Ways | Unreadable | None
+MONDAY, FRIDAY = 1, 5
+
+
+@dataclass(frozen=True)
+class Week:
+    """An ISO week whose year is not written."""
+
+    number: int
+
+    def friday_from(self, day: date) -> date | Unreadable:
+        year, number, _ = day.isocalendar()
+        return _in_week(str(year + (self.number < number)), str(self.number), FRIDAY)
+
+
+Day: TypeAlias = date | Week | Ways | Unreadable | None
 
 _NOT_A_DATE = Unreadable(f"is not a date from {FIRST_YEAR} to {LAST_YEAR}")
 _NOT_A_TIME = Unreadable("is not a time of day")
@@ -29,6 +44,20 @@ _TIME = re.compile(
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/.年년 ] ?(\d\d?) ?[-/.月월 ] ?(\d{1,4})[.日일]?")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0+)?")
+_JULIAN = re.compile(r"(\d{4}|1?\d\d)(\d{3})")
+_OFFSET = re.compile(r"(?:z|utc|gmt)|(?:utc|gmt)? ?([-+])(\d\d?):?(\d\d)?", re.IGNORECASE)
+_WEEK = r"(?:kw|cw|wk|w|week|woche|semaine|semana|sem|s)\.? ?"
+_WEEKS = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"{_WEEK}(?P<week>\d\d?)(?:[-/., ]+(?:de |of )?(?P<year>\d{{4}}|\d\d))?",
+        rf"(?P<year>\d{{4}})[-/ ]*{_WEEK}(?P<week>\d\d?)(?:-(?P<day>[1-7]))?",
+        rf"(?P<week>\d\d?)\.? ?{_WEEK}/?(?P<year>\d{{4}})?",
+        # These two only under a heading that says weeks.
+        r"(?P<week>\d\d?)(?:[-/.](?P<year>\d{4}|\d\d))?",
+        r"(?P<year>\d{4})[-/.]?(?P<week>\d\d)",
+    )
+]
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio januari janeiro",
     "february februar fevrier febrero febbraio februari fevereiro",
@@ -54,8 +83,8 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORE
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de"}
 
 
-def parse_date(cell: Cell) -> Day:
-    """The date as written, whatever time and zone follow it."""
+def parse_date(cell: Cell, weekday: int = FRIDAY, in_weeks: bool = False, julian: bool = False) -> Day:
+    """The date as written, whatever time and zone follow it. A week stands for its `weekday`."""
     if isinstance(cell, date):
         return _date(cell.year, cell.month, cell.day) or _NOT_A_DATE
     text = value_text(cell)
@@ -65,7 +94,7 @@ def parse_date(cell: Cell) -> Day:
         return _NOT_A_DATE
     if ":" in text and (clock := _TIME.search(text)):
         text = text[: clock.start()]
-    return _parse_day(text)
+    return _parse_day(text, weekday, in_weeks, julian)
 
 
 def parse_time(cell: Cell) -> time | Unreadable | None:
@@ -94,6 +123,20 @@ def has_zone(cell: Cell) -> bool:
     return bool(clock and clock[5])
 
 
+def moved_to(zone: tzinfo, cell: Cell, day: date) -> datetime | None:
+    """The time in a cell as it is in another zone, if the cell gives its offset."""
+    clock, at = _TIME.search(value_text(cell)[:_LONGEST]), parse_time(cell)
+    offset = _OFFSET.fullmatch(clock[5].strip()) if clock else None
+    if not offset or not isinstance(at, time) or int(offset[2] or 0) > 14:
+        return None
+    shift = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
+    return datetime.combine(day, at, timezone(-shift if offset[1] == "-" else shift)).astimezone(zone)
+
+
+def is_week(cell: Cell) -> bool:
+    return any(form.fullmatch(value_text(cell)[:_LONGEST]) for form in _WEEKS)
+
+
 def drop_unlikely_year_first(columns: list[Parsed]) -> None:
     """15/03/24 could be in 2015, but few write so: keep that way only if it alone fits, or packs the dates closer."""
     cells = [ways for parsed in columns for ways in parsed.values.values() if isinstance(ways, Ways)]
@@ -111,8 +154,17 @@ def drop_unlikely_year_first(columns: list[Parsed]) -> None:
 
 
 @lru_cache(maxsize=8192)
-def _parse_day(text: str) -> Day:
+def _parse_day(text: str, weekday: int, in_weeks: bool, julian: bool) -> Day:
     text = _WEEKDAY.sub("", text)
+    for form in _WEEKS if in_weeks else _WEEKS[:-2]:
+        if week := form.fullmatch(text):
+            weekday = int(week.groupdict().get("day") or weekday)
+            return _in_week(week["year"], week["week"], weekday) if week["year"] else Week(int(week["week"]))
+    if julian and (parts := _JULIAN.fullmatch(text)):
+        # JD Edwards counts years from 1900, so that 126061 is in 2026.
+        start = _written(str(1900 + int(parts[1])) if len(parts[1]) == 3 else parts[1], "1", "1")
+        found = start and start + timedelta(int(parts[2]) - 1)
+        return found if start and found and found.year == start.year else _NOT_A_DATE
     if _SERIAL.fullmatch(text):
         return parse_date(_from_serial(text))
     if parts := _NUMERIC.fullmatch(text) or _COMPACT.fullmatch(text):
@@ -129,6 +181,14 @@ def _parse_day(text: str) -> Day:
     # With the month named, 05-Mar-24 is always day first.
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
     return _written(year, str(months[0]), day) or _NOT_A_DATE
+
+
+def _in_week(year: str, number: str, weekday: int) -> date | Unreadable:
+    first = _written(year, "1", "1")
+    try:
+        return date.fromisocalendar(first.year, int(number), weekday) if first else _NOT_A_DATE
+    except ValueError:
+        return _NOT_A_DATE
 
 
 def _ways(**days: date | None) -> Ways | Unreadable:

@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import islice
 
 from app.exports import limits
-from app.exports.headings import best_header
+from app.exports.header import best_header
 from app.exports.options import ReadOptions
 from app.exports.table import Table
 from solvers.common.checks import within_limit

@@ -1,13 +1,31 @@
 """What reading a file gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time
 from typing import Literal, TypeAlias
 
 Outcome: TypeAlias = Literal["won", "lost", "declined"]
+Status: TypeAlias = Literal["won", "lost", "declined", "draft", "open", "finished", "cancelled"]
 
 TOTALS_ROW = "is a totals row"
 REPEATED_HEADINGS = "repeats the headings"
+DESCRIBES_COLUMNS = "describes the columns"
+NOTE = "is a group heading, a note or a ruled line"
+HIDDEN = "is hidden"
+NOT_AN_ORDER = "is not an order, by its document type"
+NOT_OPEN = "is not an open order, by its status"
+NOTHING_LEFT = "has no work left"
+# The reasons to leave out a row that are no fault in the file, and how to count such rows.
+SOUND_REASONS = {
+    TOTALS_ROW: "with totals",
+    REPEATED_HEADINGS: "with repeated headings",
+    DESCRIBES_COLUMNS: "about the columns",
+    NOTE: "with a group heading, a note or a ruled line",
+    HIDDEN: "hidden",
+    NOT_AN_ORDER: "of another document type, such as a credit note",
+    NOT_OPEN: "finished, cancelled or not yet ordered",
+    NOTHING_LEFT: "with no work left",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +57,20 @@ class OrderRow:
     segment: str | None = None
     operations: tuple[OperationRow, ...] | None = None
     """If the file names their work centres. `workload` is then their total."""
+    customer: str | None = None
+    description: str | None = None
+    done: float | None = None
+    """In a backlog that shows progress: the work that is done, and is not in `workload`."""
+
+
+@dataclass(frozen=True, slots=True)
+class ClosedOrder:
+    """An order in a backlog of which no row is open."""
+
+    line: int
+    order_id: str
+    status: Status
+    """`open` if it has used up its estimated hours, and nothing says that it is finished."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,12 +81,12 @@ class SkippedRow:
     @property
     def is_faulty(self) -> bool:
         """Whether it may have been meant as an order."""
-        return self.reason not in (TOTALS_ROW, REPEATED_HEADINGS)
+        return self.reason not in SOUND_REASONS
 
 
 @dataclass(frozen=True)
 class ExportTotals:
-    """Sums over the rows read, whatever their outcome, to check against the source."""
+    """Sums to check against the source: over a history whatever its outcomes, and over a backlog's open orders."""
 
     orders: int
     workload: float
@@ -98,3 +130,8 @@ class Export:
     skipped: list[SkippedRow]
     """Every row below the headings that is not empty, filtered out or read."""
     warnings: list[str]
+    summary: list[str] = field(default_factory=list)
+    """How the file was read, in sentences."""
+    median_rate: float | None = None
+    """The median price per hour, or per whatever unit the resource counts."""
+    closed: list[ClosedOrder] = field(default_factory=list)

@@ -5,77 +5,56 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from app.exports import amounts, currencies, dates, limits
+from app.exports import amounts, currencies, limits
+from app.exports.columns import Columns
 from app.exports.conventions import Parsed, settle
-from app.exports.options import ReadOptions
-from app.exports.outcomes import read_outcomes
-from app.exports.table import ZERO, Cell, Column, Unreadable, shown, text_of, value_text
-from app.shared.schema import LARGEST
+from app.exports.date_columns import read_dates
+from app.exports.table import UNSAVED_FORMULA, Cell, Column, Unreadable, shown, text_of, value_text
 from solvers.common.errors import InvalidInput
 
-_DATES = ("order_date", "due_date")
 _MONEY = ("price", "variable_cost")
+_NUMBERS: dict[str, Callable[[Cell], Any]] = {
+    **dict.fromkeys(("workload", "setup", "remaining", "done", "sequence", "wait"), amounts.parse_workload),
+    **dict.fromkeys(("quantity", "open_quantity", "delivered", "price_unit"), amounts.parse_workload),
+    **dict.fromkeys(_MONEY, amounts.parse_money),
+    **dict.fromkeys(("discount", "percent_done"), amounts.parse_share),
+    "tax": amounts.parse_number,
+}
+_NAMES = ("order_id", "segment", "work_centre", "operation", "line")
+_LABELS = ("customer", "description")
 
 
 @dataclass(frozen=True)
 class Fields:
-    values: dict[str, dict[Cell, Any]]
-    """For each field and each distinct cell: its value, None if it is blank, or `Unreadable`."""
+    values: dict[str, list[Any]]
+    """For each field and row: its value, None if it is blank, or `Unreadable`. Statuses and units are still cells."""
     decimal: str | None
     date_order: str | None
     currency: str | None
-    warnings: list[str]
 
 
-def read_fields(columns: dict[str, Column], options: ReadOptions) -> Fields:
-    parsers: dict[str, Callable[[Cell], Any]] = {
-        "order_id": _name,
-        "order_date": dates.parse_date,
-        "order_time": dates.parse_time,
-        "due_date": dates.parse_date,
-        "workload": amounts.parse_workload,
-        "price": amounts.parse_money,
-        "variable_cost": amounts.parse_money,
-        "segment": _name,
-        "currency": lambda cell: None,
-        **dict.fromkeys(("work_centre", "operation", "line"), _name),
-        **dict.fromkeys(("sequence", "wait"), amounts.parse_workload),
-    }
-    parsed = {field: Parsed.of(column, parsers[field]) for field, column in columns.items() if field in parsers}
-    values = {field: column.values for field, column in parsed.items()}
-    warnings: list[str] = []
-    currency = _one_currency(parsed, options.currency)
-
-    days = [parsed[field] for field in _DATES if field in parsed]
-    if not options.date_order:
-        dates.drop_unlikely_year_first(days)
-    date_order = settle(dates.DATE_ORDER, days, options.date_order, warnings)
-    if zoned := next((day.column for day in days if dates.has_zone(day.column.cells[0])), None):
-        warnings.append(f"Dates such as {zoned.cite(zoned.cells[0])} were taken as written, in their own time zone.")
-
-    numbers = [field for field in ("workload", *_MONEY, "sequence", "wait") if field in parsed]
-    decimal = settle(amounts.DECIMAL, [parsed[field] for field in numbers], options.decimal, warnings)
-    for field in numbers:
-        _refuse_out_of_range(values[field], 1 / LARGEST if field == "workload" else 0)
-    if "outcome" in columns:
-        values["outcome"] = read_outcomes(columns["outcome"], options.outcomes, warnings)
-    return Fields(values, decimal, date_order, currency, warnings)
+def read_fields(cells: dict[str, Column], columns: Columns) -> Fields:
+    purpose = columns.purpose
+    parsers = _NUMBERS | dict.fromkeys(_NAMES, _name) | dict.fromkeys(_LABELS, _label) | {"currency": lambda cell: None}
+    parsed = {field: Parsed.of(column, parsers[field]) for field, column in cells.items() if field in parsers}
+    currency = _one_currency(parsed, purpose.options.currency)
+    days, date_order = read_dates(cells, columns)
+    numbers = [parsed[field] for field in _NUMBERS if field in parsed]
+    decimal = settle(amounts.DECIMAL, numbers, purpose.options.decimal, purpose.warnings)
+    values = {field: parsed[field].by_row() if field in parsed else column.cells for field, column in cells.items()}
+    return Fields(values | days, decimal, date_order, currency)
 
 
 def _name(cell: Cell) -> str | Unreadable | None:
     text = text_of(cell)
     if len(text) > limits.MAX_NAME_LENGTH:
         return Unreadable(f"is longer than {limits.MAX_NAME_LENGTH} characters")
-    return text or None
+    # ERPNext puts its ids in quotation marks of their own.
+    return text[1:-1] if len(text) > 2 and text[0] == '"' == text[-1] else text or None
 
 
-def _refuse_out_of_range(values: dict[Cell, Any], lowest: float) -> None:
-    too_low, too_high = Unreadable("is not above 0" if lowest else "is negative"), Unreadable(f"is above {LARGEST:g}")
-    for cell, value in values.items():
-        if lowest and isinstance(value, float) and value == 0:
-            values[cell] = ZERO
-        elif isinstance(value, float) and not lowest <= value <= LARGEST:
-            values[cell] = too_high if value > LARGEST else too_low
+def _label(cell: Cell) -> str | None:
+    return None if cell == UNSAVED_FORMULA else text_of(cell)[: limits.MAX_NAME_LENGTH] or None
 
 
 def _one_currency(parsed: dict[str, Parsed], wanted: str | None) -> str | None:

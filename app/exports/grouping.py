@@ -1,77 +1,181 @@
-"""Rows with one order number and a work centre are one order's operations."""
+"""From rows with their measures to orders, of one row or of several."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from app.exports.export import OperationRow, OrderRow, SkippedRow
-from app.exports.table import ZERO
+import numpy as np
 
-Values = dict[str, list[Any]]
-"""By field and row."""
+from app.exports.export import SOUND_REASONS, OrderRow
+from app.exports.families import Families, is_one_order, once_per_order
+from app.exports.measures import Measures
+from app.exports.routings import lines_of, operations_of
+from app.exports.rows import Rows
+from app.exports.table import listed
+from app.shared.schema import LARGEST
 
-_OF_THE_ORDER = ("order_date", "order_time", "due_date", "outcome", "segment")
-
-
-def continue_orders(values: Values) -> None:
-    """A row takes what it leaves blank from its order. One without an id and dates continues the order above."""
-    ids, firsts = values["order_id"], dict[Any, int]()
-    for index in range(len(ids)):
-        if ids[index] is None and index and values["order_date"][index] is None and values["due_date"][index] is None:
-            ids[index] = ids[index - 1]
-        if ids[index] is not None and (first := firsts.setdefault(ids[index], index)) != index:
-            for field in _OF_THE_ORDER:
-                values[field][index] = values[field][first] if values[field][index] is None else values[field][index]
-            values["price"][index] = values["price"][index] or (0.0 if values["price"][first] is not None else None)
-        if values["wait"][index] and (not values["workload"][index] or values["workload"][index] is ZERO):
-            values["workload"][index] = 0.0
+_SIBLING = "belongs to an order of which another row cannot be read"
 
 
-def grouped(
-    rows: list[OrderRow], indexes: list[int], values: Values, faulty: set[Any]
-) -> tuple[list[OrderRow], list[SkippedRow]]:
-    """`indexes` are the rows' places in `values`. An order is left out whole if its id is among the `faulty`."""
-    groups: dict[Any, list[tuple[OrderRow, int]]] = {}
-    for row, index in zip(rows, indexes, strict=True):
-        groups.setdefault(row.order_id or index, []).append((row, index))
-    orders, skipped = [], []
-    for name, group in groups.items():
-        own = [row for row, _ in group]
-        if name in faulty or not any(row.workload for row in own):
-            reason = "belongs to an order of which another row cannot be read" if name in faulty else "has no workload"
-            skipped += [SkippedRow(row.line, reason) for row in own]
+def orders_of(rows: Rows, measures: Measures, families: Families) -> list[OrderRow]:
+    """In the order of the file. Rows that make no order are added to those left out."""
+    purpose, is_routed = rows.columns.purpose, "work_centre" in rows.columns.chosen
+    once = once_per_order(rows, measures, families)
+    families = [family for family in families if is_one_order(rows, measures, family, once)]
+    is_line = np.zeros(len(rows.lines), dtype=np.bool_)
+    is_line[[index for family in families for index in family]] = True
+    _refuse_amounts(rows, measures, is_line)
+    _refuse_dates(rows)
+    orders = dict(enumerate(_row_by_row(rows, measures)))
+    if is_routed:
+        families += [[index] for index in np.flatnonzero(~is_line).tolist()]
+    joined, blank, split = 0, list[int](), list[str]()
+    for family in families:
+        indexes = [index for index in family if index not in rows.left_out]
+        parts = _joined(rows, indexes, [orders.pop(index) for index in indexes], once) if indexes else []
+        reasons = {rows.left_out[index] for index in family if index in rows.left_out}
+        fault = _SIBLING if reasons - SOUND_REASONS.keys() else _fault(parts, purpose.required)
+        if fault:
+            is_rest = reasons and fault == "has no workload" and purpose.is_backlog
+            rows.left_out |= dict.fromkeys(indexes, min(reasons) if is_rest else fault)
             continue
-        price, cost = (_whole([getattr(row, field) for row in own]) for field in ("price", "variable_cost"))
-        workload, due = float(f"{math.fsum(row.workload for row in own):.15g}"), max(row.due_date for row in own)
-        operations = _operations(group, values)
-        orders.append(
-            replace(own[0], due_date=due, workload=workload, price=price, variable_cost=cost, operations=operations)
+        orders |= zip(indexes, parts, strict=False)
+        joined += len(indexes) > 1
+        blank += [index for index in indexes[1:] if np.isnan(measures.workload[index]) and not is_routed]
+        split += [parts[0].order_id or ""] if len(parts) > 1 and purpose.is_backlog else []
+    _say(rows, joined, blank, split)
+    return [orders[index] for index in sorted(orders) if index not in rows.left_out]
+
+
+def _say(rows: Rows, joined: int, blank: list[int], split: list[str]) -> None:
+    purpose = rows.columns.purpose
+    if joined:
+        purpose.notes.append(
+            f"{joined:,} of the orders {'has' if joined == 1 else 'have'} several rows, which were added up."
         )
-    return orders, skipped
+    if blank:
+        lines = listed([rows.lines[index] for index in blank], 5)
+        purpose.warnings.append(f"Some later rows of an order have no workload (line {lines}), and add none to it.")
+    if split:
+        purpose.notes.append(
+            f"Lines that are due on different days are orders of their own: {listed(split, 3)} is the first delivery, "
+            f"{split[0] + '/2'!r} the second, and so on."
+        )
 
 
-def _whole(amounts: Sequence[float | None]) -> float | None:
-    """An amount that stands on each of an order's operations is the order's."""
+def _refuse_amounts(rows: Rows, measures: Measures, is_line: np.ndarray) -> None:
+    """One line of an order may be freight without hours, or a discount."""
+    for field in ("workload", "price", "variable_cost"):
+        values = getattr(measures, field)
+        faults = {f"is above {LARGEST:g}": values > LARGEST, "is negative": (values < 0) & ~is_line}
+        if field == "workload":
+            faults = {"is not above 0": (values < 0) | ((values < 1 / LARGEST) & ~is_line)} | faults
+        for reason, is_faulty in faults.items():
+            for index in np.flatnonzero(is_faulty).tolist():
+                rows.refuse(index, field, reason)
+        for index in (
+            np.flatnonzero(np.isnan(values) & ~is_line).tolist() if field in rows.columns.purpose.required else ()
+        ):
+            is_rate = field in rows.columns.per_piece and rows.values[field][index] is not None
+            rows.left_out.setdefault(index, f"has no {'quantity' if is_rate else field}")
+
+
+def _refuse_dates(rows: Rows) -> None:
+    """An open order may have been entered late, but a quote has no lead time then."""
+    if not rows.columns.purpose.is_backlog and "order_date" in rows.values:
+        for index, (ordered, due) in enumerate(zip(rows.values["order_date"], rows.values["due_date"], strict=True)):
+            if index not in rows.left_out and ordered and due < ordered:
+                rows.left_out[index] = f"is due on {due}, before it was ordered on {ordered}"
+
+
+def _row_by_row(rows: Rows, measures: Measures) -> Iterator[OrderRow]:
+    def values(field: str) -> list[Any]:
+        if not hasattr(measures, field):
+            return rows.of(field)
+        return [None if each != each else each for each in getattr(measures, field).tolist()]
+
+    return map(OrderRow, rows.lines, *map(values, OrderRow.__match_args__[1:]))
+
+
+def _joined(rows: Rows, indexes: list[int], own: list[OrderRow], once: set[str]) -> list[OrderRow]:
+    """One order, or one for each due date of its lines."""
+    is_sum = _heads_with_sums(rows, indexes, own)
+    workloads = _shares([row.workload for row in own], "workload" in once, is_sum)
+    work = [each or 0.0 for each in workloads]
+    whole = {"workload": _sum(work), "done": _sum([row.done for row in own])}
+    if "work_centre" in rows.columns.chosen:
+        lines = lines_of(rows, indexes)
+        is_added = rows.columns.purpose.options.once_per_order in ("none", "workload")
+        for field in ("price", "variable_cost"):
+            amounts = [getattr(row, field) for row in own]
+            whole[field] = _sum(amounts) if is_added else _of_operations(amounts, lines, "price" in once)
+        due, operations = max(row.due_date for row in own), operations_of(rows, indexes, work)
+        return [replace(own[0], due_date=due, operations=operations, **whole)]  # type: ignore[arg-type]
+    costs = [row.variable_cost for row in own]
+    money = {
+        "price": _shares([row.price for row in own], "price" in once, is_sum),
+        "variable_cost": _shares(costs, "price" in once and len(set(costs)) == 1, is_sum),
+    }
+    deliveries = defaultdict(list)
+    first = next((row.due_date for row, each in zip(own, work, strict=True) if each), own[0].due_date)
+    for place, row in enumerate(own):
+        deliveries[row.due_date if work[place] else first].append(place)
+    orders = []
+    for number, (due, places) in enumerate(sorted(deliveries.items()), 1):
+        part = {"workload": _sum([work[at] for at in places]), "done": _sum([own[at].done for at in places])}
+        for field, amounts in money.items():
+            part[field] = _sum([amounts[at] for at in places])
+            # An amount for the whole order is shared among its deliveries by their work.
+            if len(deliveries) > 1 and len(given := [each for each in amounts if each is not None]) == 1:
+                part[field] = given[0] * (part["workload"] or 0) / sum(work)
+        name = f"{own[0].order_id}/{number}" if number > 1 and rows.columns.purpose.is_backlog else own[0].order_id
+        head = own[places[0]]
+        orders.append(replace(head, order_id=name, due_date=due, outcome=own[0].outcome, **part))  # type: ignore[arg-type]
+    return orders
+
+
+def _heads_with_sums(rows: Rows, indexes: list[int], own: list[OrderRow]) -> bool:
+    """Whether the first row is the order's own, with the sums of the lines below it and without what they say."""
+    head, *lines = (rows.cells[index] for index in indexes)
+    pairs = [
+        (getattr(own[0], field), _sum([getattr(row, field) for row in own[1:]])) for field in ("workload", "price")
+    ]
+    given = [(whole, parts) for whole, parts in pairs if whole and parts]
+    says_less = any(cell == "" and "" not in below for cell, *below in zip(head, *lines, strict=False))
+    return bool(given) and says_less and all(abs(whole - parts) < 0.03 for whole, parts in given)
+
+
+def _shares(amounts: list[float | None], is_once: bool, is_sum: bool) -> list[float | None]:
+    """What each row adds to its order."""
+    if is_sum and any(amounts[1:]):
+        return [None, *amounts[1:]]
+    first = next((place for place, each in enumerate(amounts) if each), 0)
+    return [each if place == first or not is_once else None for place, each in enumerate(amounts)]
+
+
+def _of_operations(amounts: list[float | None], lines: list[int], is_once: bool) -> float | None:
+    """An amount that stands on each of an order's operations is the order's, and likewise for each of its lines."""
+    if is_once or len(set(amounts) - {None, 0}) < 2:
+        return max((each for each in amounts if each is not None), default=None)
+    by_line = defaultdict[int, list[float]](list)
+    for line, amount in zip(lines, amounts, strict=True):
+        by_line[line] += [amount] if amount else []
+    return _sum([each for own in by_line.values() for each in (own[:1] if len(set(own)) == 1 else own)])
+
+
+def _sum(amounts: Sequence[float | None]) -> float | None:
     given = [each for each in amounts if each is not None]
-    return None if not given else max(given) if len(set(given) - {0}) < 2 else math.fsum(given)
+    return float(f"{math.fsum(given):.15g}") if given else None
 
 
-def _operations(group: list[tuple[OrderRow, int]], values: Values) -> tuple[OperationRow, ...] | None:
-    """None if some of the work names no work centre."""
-    lines = {name: number for number, name in enumerate(dict.fromkeys(values["line"][index] for _, index in group), 1)}
-    # A column of line numbers that never repeat numbers the operations, not lines that run side by side.
-    has_lines = len(lines) < len(group) or all(values["sequence"][index] is not None for _, index in group)
-    found = []
-    for row, index in group:
-        line, turn = lines[values["line"][index]] if has_lines else 1, values["sequence"][index] or 0
-        centre, name, wait = (values[field][index] for field in ("work_centre", "operation", "wait"))
-        if row.workload and not centre:
-            return None
-        if row.workload:
-            found.append((line, turn, OperationRow(centre, row.workload, None, name, line)))
-        if wait:
-            found.append(
-                (line, turn, OperationRow(None, 0.0, math.ceil(wait), None if row.workload else name or centre, line))
-            )
-    return tuple(operation for _, _, operation in sorted(found, key=lambda each: each[:2]))
+def _fault(orders: list[OrderRow], required: Sequence[str]) -> str | None:
+    for order in orders:
+        if order.workload < 1 / LARGEST:
+            return "has no workload"
+        if order.price is None and "price" in required:
+            return "has no price"
+        if min(order.price or 0, order.variable_cost or 0) < 0:
+            return "belongs to an order whose amount is negative"
+    return None

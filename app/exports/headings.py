@@ -1,182 +1,174 @@
-"""Finding the row of headings, and the column that feeds each field."""
+"""What a heading says: the fields that its column could feed, and in what unit."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from app.exports import limits
-from app.exports.currencies import CODES
-from app.exports.options import ReadOptions
-from app.exports.table import Cell, Table, folded, listed, shown, text_of
-from solvers.common.checks import within_limit
-from solvers.common.errors import InvalidInput
+from app.exports.table import folded
+from app.exports.words import terms
 
-# Ranks of headings for each field, surest first; the field's own name outranks them all.
-RECOGNISED = {
+TIME_UNITS = ("seconds", "minutes", "days", "hours")
+_SCALES = {"thousand": 1e3, "million": 1e6, "cents": 0.01}
+_TIME = "hours minutes seconds time duration work total planned expected machine labour quoted requested line operation"
+_MONEY = "sales total amount order job quote quoted line product net lcy base thousand million cents"
+_STATUS = "order job document sales production quote system user overall code name description"
+_ANY_TIME = "hours|minutes|seconds|time|duration|work"
+_ANY_DATE = "date|week|deadline"
+
+# For each field: the terms that any of its headings may have, and then ranks of headings, surest first. A heading
+# needs all the terms of one entry, where `a|b` is either. The field's own name outranks them all.
+_RULES = {
     "order_id": (
-        "order no, order number, order nr, order ref, sales order, sales order no, so no, so number, "
-        "Auftragsnummer, Auftragsnr",
-        "job no, job number, job id, work order, work order no, wo no, quote id, quote no, quote number, "
-        "rfq id, rfq no",
-        "id, order, job, quote, rfq, reference, ref, po, po no, po number, Auftrag",
+        "sales",
+        "order no|id|reference|code, sales order",
+        "job|quote no|id|reference, work|production order, work|production|job order no|id|reference",
+        "document no, sales document",
+        "id, order, job, quote, reference, reference no, po, po no",
+        "no, document",
     ),
     "order_date": (
-        "ordered, ordered on, ordered at, date ordered, date of order, Auftragsdatum, Bestelldatum, date de commande, "
-        "fecha de pedido",
-        "quote date, quoted on, rfq date, enquiry date, inquiry date, po date, entry date, booking date",
-        "date, created, created at, created on, created date, received, date received, received date, Datum, fecha",
+        "date week sales time",
+        "ordered, order date|week",
+        "quote|po|entry|booking|job date, quoted, order created|received|entry",
+        "date, created, received",
+        "document|posting|released date",
     ),
-    "order_time": ("time of order, time ordered, Uhrzeit",),
+    "order_time": ("", "order|ordered time, uhrzeit"),
     "due_date": (
-        "due, due on, due by, date due, deadline, Liefertermin, date de livraison, fecha de entrega",
-        "promised date, promise date, promised, required date, date required, required by, need by, need by date, "
-        "requested date, requested delivery date",
-        "delivery date, ship date, ship by, Lieferdatum",
+        "date week deadline delivery order job line sales customer planned expected",
+        "due, deadline",
+        "promised",
+        "requested",
+        "delivery",
+        "expected date|week",
+        f"end {_ANY_DATE}, planned|expected end|done, week",
     ),
     "workload": (
-        "hours, hrs, work hours, total hours, machine hours, labor hours, labour hours, estimated hours, est hours, "
-        "planned hours, quoted hours, standard hours, std hours, Stunden, heures, horas",
-        "work, load, effort, Aufwand",
-        "quantity, qty, units, Menge",
+        f"{_TIME} days",
+        "hours|minutes|seconds, hours|minutes order|job|production",
+        "work",
+        "duration, time planned|expected|machine|labour|total|quoted|operation",
     ),
+    "run": (_TIME, f"run {_ANY_TIME}"),
+    "setup": (_TIME, "setup"),
+    "per_piece": (f"{_TIME} run per", f"{_ANY_TIME} piece|unit|cycle, {_ANY_TIME} per product|quantity|100|thousand"),
+    "workload_unit": ("work time duration run quantity measure code base sales order line product", "unit"),
+    "remaining": (f"{_TIME} days run", f"open {_ANY_TIME}", "open"),
+    "done": (f"{_TIME} days run", f"actual|done {_ANY_TIME}", "actual|done"),
+    "quantity": ("order total line product planned sales job unit to make produce", "quantity, piece", "ordered"),
+    "open_quantity": ("order line total", "open quantity|piece, open to delivery", "open, to delivery|make"),
+    "delivered": ("order line total actual", "delivered|done quantity|piece", "delivered|done"),
+    "percent_done": ("percent order job", "percent|per delivered|done, progress"),
     "price": (
-        "total price, order value, order total, order amount, net amount, net value, quoted price, quote value, "
-        "line total, extended price, Auftragswert",
-        "amount, value, revenue, total amount, total value, sales, Betrag, Preis, Umsatz, montant, prix, "
-        "importe, precio",
+        _MONEY,
+        "net amount|total|revenue|sales, subtotal",
+        "extended, extended price, total price, order|job|quote|quoted|line price, order|job|quote|line amount|total",
+        "amount, revenue, sales, price, net",
         "total",
+        "grand|rounded total, gross, gross price",
     ),
-    "variable_cost": (
-        "variable costs, direct cost, direct costs",
-        "material cost, material costs, Materialkosten",
-        "cost, costs, cogs, Kosten",
+    "unit_price": (
+        "sales net order line product lcy base quoted per",
+        "price|amount piece|unit, price per product|quantity|100|thousand, piece|unit rate",
+        "rate",
     ),
-    "outcome": ("won lost, win loss, won, result, quote status, Ergebnis", "status, order status"),
-    "segment": ("customer segment, market segment, customer group, customer type, customer class, Kundengruppe",),
-    "currency": ("currency code, curr, ccy, Währung, devise, moneda",),
-    "work_centre": (
-        "work center, workcenter, work ctr, workstation, Arbeitsplatz, poste de charge, centro de trabajo",
+    "price_unit": ("", "per, pe, price unit"),
+    "discount": ("line order percent", "discount"),
+    "tax": ("total amount sales order line percent rate and charges lcy", "tax"),
+    "variable_cost": ("line thousand million cents lcy", "variable|direct cost", "material cost", "cost, cogs"),
+    "outcome": (
+        _STATUS,
+        "won lost, won per lost, win per loss, win loss, won, result, quote status",
+        "status",
+        "state",
     ),
-    "operation": ("operation name, Arbeitsgang, opération, operación",),
-    "sequence": ("seq, operation no, op no, step, Vorgang",),
-    "wait": ("wait days, waiting days, outside days",),
-    "line": ("line no, line number, Position, pos",),
+    "delivery_status": (_STATUS, "delivery|line|product|operation|work status|state"),
+    "document_type": ("sales name description", "document|order type", "type"),
+    "finished": ("is completely fully manually order job line", "closed|done|delivered, closed|done date|actual"),
+    "cancelled": ("is order line", "cancelled, cancelled date, rejection reason, return"),
+    "segment": ("", "customer|market segment, customer group|type|class"),
+    "currency": ("code document order", "currency"),
+    "customer": ("name sales sold to party", "customer, sold to party", "customer no|id|code", "name"),
+    "description": (
+        "order job line name",
+        "description, product description",
+        "product",
+        "product no|id|code, material",
+    ),
+    "work_centre": ("name code id no", "work centre"),
+    "operation": ("name description", "operation"),
+    "sequence": ("", "sequence, operation no|sequence, step, vorgang"),
+    "wait": ("", "wait|outside days"),
+    "line": ("order sales job no", "line, position"),
 }
-_RANKS = {
-    folded(heading): (field, rank)
-    for field, ranks in RECOGNISED.items()
-    for rank, headings in enumerate((field, *ranks))
-    for heading in headings.split(", ")
-}
-_UNIT = re.compile(rf"[(\[][^()\[\]]*[)\]]\W*$|[ _](in[ _])?({'|'.join(sorted(CODES))}|h|hrs|hours)$", re.IGNORECASE)
-_RATE = re.compile(r"/|\bper\b|\beach\b|\bunit\b|%|000|\b[km]\W|thousand|million", re.IGNORECASE)
+_OWN_NAMES = {folded(field): field for field in _RULES if field not in ("run", "finished", "remaining", "done")}
+_ENTRIES = [
+    (field, rank, frozenset(optional.split()), [frozenset(slot.split("|")) for slot in entry.split()])
+    for field, (optional, *ranks) in _RULES.items()
+    for rank, entries in enumerate(ranks, 1)
+    for entry in entries.split(", ")
+]
+_REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]\W*$")
+_PARENTS = {"line", "order", "operation", "job"}
 
 
 @dataclass(frozen=True)
-class Header:
-    position: int
-    """Of its row in the table."""
-    headings: list[str]
-    fields: dict[str, int]
-    """The column that feeds each field."""
-    warnings: list[str]
+class Meaning:
+    terms: frozenset[str]
+    ranks: dict[str, tuple[int, int]]
+    """For each field that it could feed: its rank, and how many more terms it has than that needs. Lowest is best."""
+
+    def has(self, *terms: str) -> bool:
+        return not self.terms.isdisjoint(terms)
+
+    @property
+    def time_unit(self) -> str | None:
+        return next((unit for unit in TIME_UNITS if unit in self.terms), None)
+
+    @property
+    def is_per_piece(self) -> bool:
+        return "per_piece" in self.ranks or "unit_price" in self.ranks or {"cost", "unit"} <= self.terms
+
+    @property
+    def may_be_per_piece(self) -> bool:
+        """`Price` is the order's in one system, and a piece's in the next."""
+        return self.has("price") and not self.has("total", "extended", "order", "job", "quote", "line", "amount")
+
+    @property
+    def scale(self) -> float:
+        """What a value is to be multiplied by, as for `TEUR` or `Price per 100`."""
+        if self.has("per"):
+            return 0.01 if self.has("100") else 0.001 if self.has("thousand") else 1.0
+        return next((factor for term, factor in _SCALES.items() if term in self.terms), 1.0)
 
 
 @lru_cache(maxsize=4096)
-def _recognise(heading: str) -> tuple[str, int] | None:
-    """The field and rank of a heading, read without its unit: `Amount (EUR)`, but not `Price (per unit)`."""
-    unit = _UNIT.search(heading)
-    if unit and folded(heading) not in _RANKS:
-        known = _RANKS.get(folded(heading[: unit.start()]))
-        return None if known and known[0] in ("price", "variable_cost") and _RATE.search(unit[0]) else known
-    return _RANKS.get(folded(heading)) or _RANKS.get(folded(heading.lstrip("# ")))
+def meaning_of(heading: str, unit: str = "") -> Meaning:
+    """`unit` is what a row of units says below the heading."""
+    heading = heading.removeprefix("# ") or heading
+    found, plain = terms(heading), _REMARK.sub("", heading)
+    ranks = _ranks(found)
+    if not ranks and not (found - terms(plain)) & {"per", "percent", "piece", "unit", "m", "payment", "actual", "open"}:
+        ranks = _ranks(terms(plain))
+    parent, _, child = heading.partition("/")
+    if not ranks and child and terms(parent) & _PARENTS and not terms(parent) & {*TIME_UNITS, "price", "amount"}:
+        # Odoo names a line's column `Order Lines/Quantity`.
+        own = meaning_of(child)
+        found, ranks = own.terms | {"line"}, own.ranks
+    ranks = dict(ranks)
+    if name := _OWN_NAMES.get(folded(plain)):
+        ranks |= {name: (0, 0)} if name in ranks or not found - terms(plain) else {}
+    if unit and (qualified := _ranks(found | terms(unit))):
+        ranks = qualified | {field: rank for field, rank in ranks.items() if field in qualified}
+    return Meaning(found | terms(unit), ranks)
 
 
-def _headings(row: Sequence[Cell]) -> list[str]:
-    return [text_of(cell)[: limits.MAX_NAME_LENGTH] for cell in row[: limits.MAX_COLUMNS]]
-
-
-def _fields_named(headings: list[str], options: ReadOptions) -> set[str]:
-    fields = {known[0] for known in map(_recognise, headings) if known}
-    if options.columns:
-        keys = set(map(folded, headings)) - {""}
-        fields |= {field for field, heading in options.columns.items() if folded(heading) in keys}
-    return fields
-
-
-def best_header(rows: Sequence[Sequence[Cell]], options: ReadOptions) -> tuple[int, int]:
-    """The position of the first row that names most fields, and how many it names."""
-    merits = []
-    for row in rows[: limits.HEADER_SEARCH_ROWS]:
-        headings = _headings(row)
-        merits.append((len(_fields_named(headings, options)), sum(map(bool, headings))))
-    if not merits:
-        return 0, 0
-    most, widest = max(merit[0] for merit in merits), max(merit[1] for merit in merits)
-    if most > 1:
-        return next(position for position, merit in enumerate(merits) if merit[0] == most), most
-    # One known word may be a title or a total, so take the first row that is about as full as any.
-    return next(position for position, merit in enumerate(merits) if merit[1] >= 0.7 * widest), most
-
-
-def missing_fields(table: Table, options: ReadOptions, required: Sequence[str]) -> int:
-    position, _ = best_header(table.rows, options)
-    return len(set(required) - _fields_named(_headings(table.rows[position]), options))
-
-
-def find_header(table: Table, options: ReadOptions, required: Sequence[str]) -> Header:
-    position = best_header(table.rows, options)[0] if table.lines[0] else 0
-    within_limit("file", len(table.rows[position]), limits.MAX_COLUMNS, "columns", limits.SPLIT_IT)
-    headings = _headings(table.rows[position])
-    fields = {
-        field: column_of(headings, heading, f"columns.{field}") for field, heading in options.columns.items() if heading
-    }
-    candidates: dict[str, list[tuple[int, int]]] = {}
-    for column, known in enumerate(map(_recognise, headings)):
-        if known and known[0] not in options.columns and column not in fields.values():
-            candidates.setdefault(known[0], []).append((known[1], column))
-
-    if missing := [field for field in required if field not in fields and field not in candidates]:
-        place = f" on line {table.lines[position]}" if table.lines[position] else ""
-        sheet = f" of {shown(table.sheet)}" if table.sheet else ""
-        raise InvalidInput(
-            "columns",
-            f"found no column for {', '.join(missing)}. The headings{place}{sheet} are {listed(headings, 60)}. "
-            f"Say which to use with the `columns` option, as in columns={missing[0]}:HEADING"
-            + (", or set `delimiter`" if table.delimiter and len(headings) == 1 else ""),
-        )
-
-    warnings = []
-    for field, ranked in candidates.items():
-        (rank, column), *others = sorted(ranked)
-        if others and others[0][0] == rank:
-            rival = others[0][1]
-            name = f"#{column + 1}" if headings[column] == headings[rival] else headings[column]
-            raise InvalidInput(
-                "columns",
-                f"both {shown(headings[column])} (column {column + 1}) and {shown(headings[rival])} (column "
-                f"{rival + 1}) could be the {field}; say which with the `columns` option, as in columns={field}:{name}",
-            )
-        fields[field] = column
-        # `Price` beside `Amount` is often the price of one unit.
-        if others and (rank or field == "price"):
-            warnings.append(
-                f"The {field} was taken from {shown(headings[column])}, not from "
-                f"{listed([headings[other] for _, other in others])}. Set `columns` if that is wrong."
-            )
-    return Header(position, headings, dict(sorted(fields.items(), key=lambda item: item[1])), warnings)
-
-
-def column_of(headings: list[str], name: str, option: str) -> int:
-    """The column with this heading, as written or else in any case and spacing, or with this number: `#3`."""
-    for same in (str.strip, folded):
-        columns = [column for column, heading in enumerate(headings) if same(heading) == same(name) != ""]
-        if len(columns) == 1:
-            return columns[0]
-        if columns:
-            numbers = " or ".join(f"#{column + 1}" for column in columns[:5])
-            raise InvalidInput(option, f"{len(columns)} columns are headed {shown(name)}; name one as {numbers}")
-    if re.fullmatch("#[0-9]{1,3}", name) and 1 <= int(name[1:]) <= len(headings):
-        return int(name[1:]) - 1
-    raise InvalidInput(option, f"no column is headed {shown(name)}; the headings are {listed(headings, 60)}")
+def _ranks(found: frozenset[str]) -> dict[str, tuple[int, int]]:
+    ranks: dict[str, tuple[int, int]] = {}
+    for field, rank, optional, slots in _ENTRIES if 0 < len(found) < 8 else ():
+        if all(not found.isdisjoint(slot) for slot in slots) and found <= optional.union(*slots):
+            ranks[field] = min(ranks.get(field, (99, 0)), (rank, len(found) - len(slots)))
+    # Days alone are more often a lead time than work.
+    if "days" in found and not found & {"work", "labour", "machine"}:
+        ranks.pop("workload", None)
+    return ranks

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, ValidationError, field_validator
 
-from app.exports.export import Outcome
+from app.exports.export import Status
 from app.exports.table import shown
 from app.shared.schema import Schema
 from solvers.common.checks import nearest, require, within_limit
@@ -30,6 +30,26 @@ FIELDS = (
     "sequence",
     "wait",
     "line",
+    "customer",
+    "description",
+    "quantity",
+    "unit_price",
+    "unit_cost",
+    "price_unit",
+    "discount",
+    "tax",
+    "per_piece",
+    "setup",
+    "workload_unit",
+    "remaining",
+    "done",
+    "open_quantity",
+    "delivered",
+    "percent_done",
+    "delivery_status",
+    "document_type",
+    "finished",
+    "cancelled",
 )
 MAX_OPTION_LENGTH = 20_000
 
@@ -40,6 +60,7 @@ _SPELLINGS = {
     "delimiter": {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "},
     "decimal": {"comma": ",", "point": ".", "dot": ".", "period": "."},
     "date_order": {"day_first": "dmy", "month_first": "mdy", "year_first": "ymd"},
+    "workload_unit": {"hour": "hours", "h": "hours", "minute": "minutes", "min": "minutes", "day": "days"},
 }
 # Python lists these among its codecs, but no file is saved in them.
 _NOT_ENCODINGS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
@@ -52,8 +73,9 @@ class ReadOptions(Schema):
     """Our field to the file's heading, such as `workload:Packs`. `#3` is the third column; an empty heading is none."""
     where: dict[Text, Text | Annotated[list[Text], Field(max_length=1000)]] = Field(default_factory=dict, max_length=20)
     """Reads only the rows with this value, or one of these values, under each heading, such as `Plant:North`."""
-    outcomes: dict[Text, Outcome] = Field(default_factory=dict, max_length=100)
-    """The file's own words for `won`, `lost` and `declined`, such as `Booked:won`."""
+    outcomes: dict[Text, Status] = Field(default_factory=dict, max_length=100)
+    """What the file's own status words mean, such as `Booked:won` or `C:finished`. A quote is `won`, `lost`,
+    `declined` or a `draft`; an order is `open`, `finished` or `cancelled`."""
     encoding: Text | None = None
     """Of a text file without a byte-order mark, such as `cp1250`."""
     delimiter: Annotated[str, Field(pattern=r'^[^"\r\n\x00\w]$')] | None = None
@@ -66,8 +88,22 @@ class ReadOptions(Schema):
     """Reads only the rows in this currency, such as `EUR`, from a file that mixes several."""
     sheet: Text | None = None
     """The name or number of the sheet in a workbook, or the key of the list in a JSON object."""
+    workload_unit: Literal["hours", "minutes", "seconds", "days"] | None = None
+    """The unit of the file's workloads, where a cell names none. They are converted to the resource's."""
+    hours_per_day: Annotated[float, Field(gt=0, le=24, strict=False)] | None = None
+    """How many hours a day of work has, for workloads in days."""
+    money_scale: Annotated[float, Field(ge=1e-6, le=1e9, strict=False)] | None = None
+    """What prices and costs are multiplied by, such as 1000 for amounts in thousands."""
+    once_per_order: Literal["price", "workload", "both", "none"] | None = None
+    """Which values are the whole order's and repeated on each of its rows, and so count once."""
+    day_numbers: Literal["excel", "julian"] | None = None
+    """Whether a date such as 26061 is a spreadsheet's day number, or the 61st day of 2026."""
+    swapped_dates: Literal["repair", "keep"] | None = None
+    """For a file in which a spreadsheet has converted some dates, and swapped their day and month."""
+    hidden_rows: Literal["read", "skip"] | None = None
+    """Whether a workbook's hidden rows count."""
 
-    @field_validator("delimiter", "decimal", "date_order", mode="before")
+    @field_validator("delimiter", "decimal", "date_order", "workload_unit", mode="before")
     @classmethod
     def _respell(cls, value: Any, info: Any) -> Any:
         if not isinstance(value, str):

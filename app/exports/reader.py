@@ -1,22 +1,31 @@
-"""From the bytes of a file to its orders: format, headings, rows, values, totals."""
+"""From the bytes of a file to its orders: format, headings, columns, values, kinds of row, measures, orders."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from datetime import tzinfo
 
 from app.exports import limits
-from app.exports.dates import parse_time
+from app.exports.choices import choose_columns
 from app.exports.decoding import decode
 from app.exports.delimited import read_delimited
-from app.exports.export import TOTALS_ROW, Export, ExportReading, ExportTotals, OrderRow, SkippedRow
-from app.exports.fields import Fields, read_fields
-from app.exports.grouping import continue_orders, grouped
-from app.exports.headings import find_header, missing_fields
-from app.exports.options import FIELDS, ReadOptions
+from app.exports.export import ClosedOrder, Export, ExportReading, ExportTotals, OrderRow, SkippedRow
+from app.exports.families import find_families
+from app.exports.fields import read_fields
+from app.exports.grouping import orders_of
+from app.exports.header import find_header, missing_fields
+from app.exports.measures import measure
+from app.exports.options import ReadOptions
+from app.exports.purpose import Purpose
 from app.exports.records import is_json, read_records
-from app.exports.selection import Selection, is_total_label, mentions_total, select_rows
-from app.exports.table import Column, Table, Unreadable, listed, shown, text_of
+from app.exports.rows import Rows
+from app.exports.selection import select_rows
+from app.exports.statuses import read_statuses
+from app.exports.structure import find_structure
+from app.exports.summary import summary_of
+from app.exports.table import UNSAVED_FORMULA, Table, Unreadable, listed, shown
 from app.exports.workbook import is_workbook, read_workbook
 from solvers.common.checks import require, within_limit
 from solvers.common.errors import InvalidInput
@@ -24,24 +33,40 @@ from solvers.common.errors import InvalidInput
 HISTORY_FIELDS = ("order_date", "due_date", "workload", "price")
 BACKLOG_FIELDS = ("order_id", "due_date", "workload")
 
-_ROW_FIELDS = OrderRow.__match_args__[1:-1]
 _OTHER_FORMATS = {b"%PDF": "a PDF document", b"\x1f\x8b": "compressed with gzip", b"PAR1": "a Parquet file"}
 
 
-def read_orders(data: bytes, options: ReadOptions | None = None, required: Sequence[str] = HISTORY_FIELDS) -> Export:
-    """Read at least one order, or raise InvalidInput. `due_date` and `workload` are always required."""
+def read_orders(
+    data: bytes,
+    options: ReadOptions | None = None,
+    required: Sequence[str] = HISTORY_FIELDS,
+    unit: str = "hour",
+    zone: tzinfo | None = None,
+) -> Export:
+    """Read at least one order, open or not, or raise InvalidInput. `due_date` and `workload` are always required.
+
+    If `order_id` is too, the file is a backlog, of which only the open orders' remaining work is read.
+    Workloads are converted to `unit`, and times that give their offset to `zone`.
+    """
     options = options or ReadOptions()
-    required = list(dict.fromkeys([*required, "due_date", "workload"]))
+    purpose = Purpose(options, list(dict.fromkeys([*required, "due_date", "workload"])), unit, zone)
     within_limit("file", len(data), limits.MAX_BYTES, "bytes", limits.SPLIT_IT)
-    table = _table_of_orders(_tables(data, options), options, required)
-    header = find_header(table, options, required)
-    selection = select_rows(table, header, options)
+    table = _table_of_orders(_tables(data, options), options, purpose.required)
+    purpose.warnings.extend(table.warnings)
+    header = find_header(table, options)
+    columns = choose_columns(table, header, purpose)
+    selection = select_rows(columns)
     _require_orders(selection.rows, selection.skipped)
-    wanted = FIELDS if "work_centre" in header.fields else FIELDS[: FIELDS.index("work_centre")]
-    columns = {field: selection.column(header, field) for field in header.fields if field in wanted}
-    fields = read_fields(columns, options)
-    rows, skipped = _orders(selection, columns, fields, required)
-    _require_orders(rows, skipped)
+    fields = read_fields({field: selection.column(columns, field) for field in columns.chosen}, columns)
+    rows = Rows(columns, selection.rows, selection.lines, fields.values, selection.continued)
+    find_structure(rows)
+    families = find_families(rows)
+    read_statuses(rows, purpose)
+    _refuse_unreadable(rows)
+    orders = orders_of(rows, measure(rows), families)
+    left_out = [SkippedRow(rows.lines[index], reason) for index, reason in rows.left_out.items()]
+    skipped, closed = sorted(selection.skipped + left_out, key=lambda row: row.line), _closed(rows)
+    _require_orders(orders or closed, skipped)
     reading = ExportReading(
         format=table.format,
         encoding=table.encoding,
@@ -50,14 +75,18 @@ def read_orders(data: bytes, options: ReadOptions | None = None, required: Seque
         date_order=fields.date_order,
         currency=fields.currency,
         sheet=table.sheet,
-        header_line=table.lines[header.position] or None,
-        columns={field: column.heading for field, column in columns.items()},
+        header_line=table.lines[header.position] or None if header.start > header.position else None,
+        columns={field: header.headings[column] for field, column in columns.chosen.items()},
         headings=header.headings,
         title_rows=header.position,
         filtered_out=len(selection.filtered_out),
     )
-    warnings = [*table.warnings, *header.warnings, *selection.warnings, *fields.warnings, *_doubts(rows, skipped)]
-    return Export(rows, _totals(rows), reading, skipped, warnings)
+    rates = [row.price / (row.workload + (row.done or 0)) for row in orders if row.price]
+    rate = round(statistics.median(rates), 2) if rates else None
+    export = Export(
+        orders, _totals(orders), reading, skipped, purpose.warnings + _doubts(orders, skipped), [], rate, closed
+    )
+    return replace(export, summary=summary_of(export, purpose))
 
 
 def _tables(data: bytes, options: ReadOptions) -> list[Table]:
@@ -92,55 +121,44 @@ def _table_of_orders(tables: list[Table], options: ReadOptions, required: Sequen
     return chosen
 
 
-def _orders(
-    selection: Selection, columns: dict[str, Column], fields: Fields, required: Sequence[str]
-) -> tuple[list[OrderRow], list[SkippedRow]]:
-    values: dict[str, list[Any]] = {field: [None] * len(selection.rows) for field in FIELDS}
-    faults: dict[int, str] = {}
-    for field, column in columns.items():
-        meanings = fields.values[field]
-        values[field] = [meanings[cell] for cell in column.cells]
-    if has_operations := "work_centre" in columns:
-        continue_orders(values)
-    for field, column in columns.items():
-        for index, value in enumerate(values[field]):
-            if index in faults:
-                continue
-            if isinstance(value, Unreadable):
-                faults[index] = f"{field} {shown(text_of(column.cells[index]))} {value.reason}"
-            elif value is None and field in required:
-                faults[index] = f"has no {field}"
-    if "order_date" in columns and "order_time" not in columns:
-        times = {cell: parse_time(cell) for cell in fields.values["order_date"]}
-        times = {cell: value for cell, value in times.items() if not isinstance(value, Unreadable)}
-        values["order_time"] = [times.get(cell) for cell in columns["order_date"].cells]
-
-    rows, skipped, indexes, faulty = [], list(selection.skipped), [], set()
-    for index, row in enumerate(map(OrderRow, selection.lines, *(values[field] for field in _ROW_FIELDS))):
-        if index in faults:
-            # A customer may be called Total, but its orders have dates.
-            undated = row.due_date is None or isinstance(row.due_date, Unreadable)
-            reason = TOTALS_ROW if undated and mentions_total(selection.rows[index]) else faults[index]
-        elif row.order_id and is_total_label(row.order_id):
-            reason = TOTALS_ROW
-        elif row.order_date and row.due_date < row.order_date:
-            reason = f"is due on {row.due_date}, before it was ordered on {row.order_date}"
-        else:
-            rows.append(row)
-            indexes.append(index)
+def _refuse_unreadable(rows: Rows) -> None:
+    """An open order needs no order date, so a backlog does not mind a bad one."""
+    purpose, chosen = rows.columns.purpose, rows.columns.chosen
+    for field, values in rows.values.items():
+        kinds, is_needed = set(map(type, values)), field in purpose.required and field not in ("workload", "price")
+        has_formulas = field == "order_id" and UNSAVED_FORMULA in values
+        if Unreadable not in kinds and not (is_needed and type(None) in kinds) and not has_formulas:
             continue
-        skipped.append(SkippedRow(row.line, reason))
-        if reason != TOTALS_ROW:
-            faulty.add(row.order_id)
-    if has_operations:
-        rows, left_out = grouped(rows, indexes, values, faulty)
-        skipped += left_out
-    return rows, sorted(skipped, key=lambda row: row.line)
+        for index in rows.live():
+            if field in chosen and rows.cells[index][chosen[field]] == UNSAVED_FORMULA:
+                raise InvalidInput(
+                    "file",
+                    f"row {rows.lines[index]} has a formula without a saved value under {shown(rows.heading(field))}. "
+                    "Open the workbook in a spreadsheet and save it again, which works out its formulas",
+                )
+            if isinstance(value := values[index], Unreadable):
+                values[index] = None
+                if not (purpose.is_backlog and field in ("order_date", "order_time")):
+                    rows.refuse(index, field, value.reason)
+            elif value is None and is_needed:
+                rows.left_out[index] = f"has no {field}"
+
+
+def _closed(rows: Rows) -> list[ClosedOrder]:
+    """An order of which one line is finished and another cancelled is finished."""
+    ids, closed = rows.of("order_id"), dict[str, ClosedOrder]()
+    others = {name for index, name in enumerate(ids) if index not in rows.left_out} if rows.closed else set()
+    for index, status in sorted(rows.closed.items(), key=lambda item: (item[1] != "open", item[1] != "finished")):
+        if isinstance(name := ids[index], str) and name not in others:
+            closed.setdefault(name, ClosedOrder(rows.lines[index], name, status))
+    return sorted(closed.values(), key=lambda order: order.line)
 
 
 def _require_orders(rows: Sequence[object], skipped: list[SkippedRow]) -> None:
     if not rows:
-        reasons = "; ".join(f"line {row.line}: {row.reason}" for row in skipped[:3])
+        reasons = "; ".join(
+            f"line {row.line}: {row.reason}" for row in sorted(skipped, key=lambda row: not row.is_faulty)[:3]
+        )
         raise InvalidInput("file", f"no row can be read as an order ({reasons}). Correct the file, or set `columns`")
 
 

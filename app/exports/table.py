@@ -11,6 +11,9 @@ from solvers.common.errors import InvalidInput
 
 Cell: TypeAlias = str | float | date | time | timedelta
 
+UNSAVED_FORMULA = "=formula"
+"""Stands for a workbook's formula that was saved without its value."""
+
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff\ud800-\udfff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 _FORMULA_GUARD = re.compile(r"'(?='*[=+\-@\t\r\n])")
@@ -29,6 +32,11 @@ class Table:
     delimiter: str | None = None
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """Merged cells: their first line and column, and their last."""
+    hidden_lines: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    has_filter: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,10 +44,6 @@ class Unreadable:
     """Stands for a value that cannot be used. `reason` follows it in a sentence: "is not a date"."""
 
     reason: str
-
-
-ZERO = Unreadable("is not above 0")
-"""Told apart by identity: beside a wait, no hours are no fault."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from typing import Any
 from app.exports import limits
 from app.exports.currencies import in_number_format
 from app.exports.options import ReadOptions
-from app.exports.table import Table, chosen_sheet, listed, shown
+from app.exports.table import UNSAVED_FORMULA, Table, chosen_sheet, listed, shown
 from solvers.common.checks import require, within_limit
 from solvers.common.errors import InvalidInput, TooLarge
 
@@ -37,8 +37,8 @@ def read_workbook(data: bytes, options: ReadOptions) -> list[Table]:
     """A table for the chosen sheet, or for each visible one."""
     kind, warnings = _inspect_archive(data) if data.startswith(_ZIP) else ("xls", [])
     position = None if options.sheet is None else chosen_sheet(_ask(data, names_only=True), options.sheet)
-    sheets = _ask(data, position=position)
-    return [Table(kind, rows, lines, sheet=name, warnings=list(warnings)) for name, rows, lines in sheets]
+    sheets = _ask(data, position=position, unsaved_formula=UNSAVED_FORMULA)
+    return [Table(kind, warnings=list(warnings), **sheet) for sheet in sheets]
 
 
 def _inspect_archive(data: bytes) -> tuple[str, list[str]]:

@@ -40,7 +40,7 @@ history = sa.Table(
     sa.Index("history_by_serial", "resource_id", "serial"),
     sqlite_autoincrement=True,
 )
-FIELDS: tuple[str, ...] = OrderRow.__match_args__[1:]
+FIELDS: tuple[str, ...] = tuple(name for name in OrderRow.__match_args__ if name in history.c)
 _COLUMNS = [history.c[name] for name in FIELDS]
 
 

@@ -20,11 +20,6 @@ from solvers.common.errors import InvalidInput
 
 MAX_ORDERS, MAX_ROUTED_ORDERS = 20_000, 5_000
 _IN_PARTS = "import them in parts, earliest due first"
-# In a history, a finished order is one that was won. Here only an open one is wanted.
-_STATUSES = dict.fromkeys(("open", "offen", "ouvert", "abierto", "planned", "started", "late", "overdue"), "won")
-_STATUSES |= dict.fromkeys(
-    ("completed", "complete", "done", "finished", "closed", "shipped", "delivered", "invoiced"), "lost"
-)
 FLAGS = {
     "dry_run": "Check and plan, but store nothing.",
     "allow_late": "Book the orders that cannot meet their due date as early as possible, and list them as `late`.",
@@ -53,10 +48,9 @@ class BacklogImport:
 
 
 def import_backlog(call: Context, resource_id: str, upload: Upload) -> BacklogImport:
-    options = upload.options.model_copy(update={"outcomes": _STATUSES | upload.options.outcomes})
-    export, dry_run = read_orders(upload.data, options, BACKLOG_FIELDS), "dry_run" in upload.flags
+    export, dry_run = read_orders(upload.data, upload.options, BACKLOG_FIELDS), "dry_run" in upload.flags
     within_limit("file", len(export.rows), MAX_ORDERS, "open orders", _IN_PARTS)
-    rows = sorted((row for row in export.rows if row.outcome in (None, "won")), key=lambda row: row.due_date)
+    rows = sorted(export.rows, key=lambda row: row.due_date)
     _require_sound(rows, export.skipped)
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
         work.book.shop.dated("file", "the orders one by one, with lead_time and force")
@@ -64,14 +58,8 @@ def import_backlog(call: Context, resource_id: str, upload: Upload) -> BacklogIm
         if centres:
             within_limit("file", len(new), MAX_ROUTED_ORDERS, "new orders with routings", _IN_PARTS)
         late = _book(work.book.copy() if dry_run else work.book, new, centres, "allow_late" in upload.flags)
-    not_open = [
-        SkippedRow(row.line, "is not an open order, by its status")
-        for row in export.rows
-        if row.outcome not in (None, "won")
-    ]
-    skipped = sorted(export.skipped + not_open, key=lambda row: row.line)
     counts = len(new), len(rows) - len(new)
-    return BacklogImport(*counts, late, dry_run, export.totals, export.reading, skipped, export.warnings)
+    return BacklogImport(*counts, late, dry_run, export.totals, export.reading, export.skipped, export.warnings)
 
 
 def _refuse(status: int, code: str, what: str, faults: list[Fault]) -> None:

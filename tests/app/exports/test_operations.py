@@ -36,9 +36,9 @@ def test_rows_with_one_order_number_are_one_order_wherever_they_stand(save):
     assert (export.totals.orders, export.totals.price, export.skipped, export.warnings) == (2, 1300, [], [])
 
 
-def test_without_a_work_centre_column_each_row_is_an_order():
+def test_without_a_work_centre_column_the_rows_are_lines_and_make_no_routing():
     rows = read("Order,Due Date,Hours,Step", "A,2027-01-29,1,10", "A,2027-01-29,2,first").rows
-    assert [(row.workload, row.operations) for row in rows] == [(1, None), (2, None)]
+    assert [(row.workload, row.operations) for row in rows] == [(3, None)]
 
 
 def test_any_heading_can_name_the_work_centre():
