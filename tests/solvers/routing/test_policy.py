@@ -72,17 +72,21 @@ class Network:
         value = [np.zeros((1 if prices is None else len(prices), *np.add(self.seats, 1)))]
         for gone in reversed(range(self.periods)):
             later, now = value[-1], value[-1].copy()
-            for sold, (chance, legs, low, high) in itertools.product(np.ndindex(later.shape[1:]), self.trips):
-                if all(sold[leg] < self.seats[leg] for leg in legs):
-                    loss = later[:, *sold] - later[:, *(count + (leg in legs) for leg, count in enumerate(sold))]
-                    seats = [sum(self.seats[:leg]) + sold[leg] for leg in legs]
-                    asked = np.clip(loss if prices is None else prices[:, gone, seats].sum(axis=1), low, high)
-                    now[:, *sold] += 0.9 * chance * (high - asked) / (high - low) * ((high + asked) / 2 - loss)
+            for chance, legs, low, high in self.trips:
+                free, sold = (
+                    [cut if leg in legs else slice(None) for leg in range(len(self.seats))] for cut in np.s_[:-1, 1:]
+                )
+                loss = asked = later[:, *free] - later[:, *sold]
+                if prices is not None:
+                    seats, firsts = np.indices(loss.shape[1:]), np.cumsum([0, *self.seats])
+                    asked = sum(prices[:, gone, firsts[leg] + seats[leg]] for leg in legs)
+                asked = np.clip(asked, low, high)
+                now[:, *free] += 0.9 * chance * (high - asked) / (high - low) * ((high + asked) / 2 - loss)
             value.append(now)
         return np.array(value[::-1])
 
     def fitted_prices(self):
-        policy = fitted(self.shop)
+        policy = routing.solve(self.shop)
         return np.array([policy.stage(gone + 1).prices(Moment()).values for gone in range(self.periods)])
 
 
