@@ -5,7 +5,7 @@ import { contract } from "../core/contract.js";
 import { el, fill } from "../core/dom.js";
 import { number, percent } from "../core/format.js";
 import { action, form } from "../forms/form.js";
-import { adapt, pick } from "../forms/schema.js";
+import { pick } from "../forms/schema.js";
 import { chart, line, mark } from "../ui/chart.js";
 import { card, lead, notice } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
@@ -65,9 +65,12 @@ function recommendation(shop, { explanation, best, levels, complete }) {
 function adviceCard(shop, schema) {
   const result = el("div.stack");
   const money = { suffix: shop.resource.currency, featured: true };
-  const fields = adapt(schema, {
+  const fields = pick(schema, {
     regular_cost: { ...money, description: `Of one regular ${shop.unit}, used or not.` },
     standby_cost: { ...money, description: `Of keeping one ${shop.unit} of overtime on call.` },
+    regular_levels: {},
+    overtime_levels: {},
+    time_limit: {},
   });
   const run = async (request, onJob) =>
     fill(result, recommendation(shop, await solve(`${shop.path}/capacity-recommendations`, request, onJob)));
