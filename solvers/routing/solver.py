@@ -49,9 +49,9 @@ def solve(shop: Shop, watch: Watch | None = None) -> Policy:
 
 
 def _appraised(policy: Policy, runs: int, watch: Watch) -> PolicySummary:
-    """All rules meet the same arrivals. The flat rate is tuned on others."""
+    """All rules meet the same arrivals. The flat rate is tuned on some of those, which is to its advantage."""
     shop, streams = policy.shop, sample_streams(policy.shop, BOUNDED_RUNS, 1)
-    rate = best_flat_rate(shop, sample_streams(shop, max(runs // 3, 1), 2), watch.part(0, 0.4), SIMULATION_EFFORT)
+    rate = best_flat_rate(shop, streams[: max(runs // 2, 2)], watch.part(0, 0.4), SIMULATION_EFFORT)
     rules = policy, flat_policy(shop, 0), flat_policy(shop, rate)
     profits, first_come, flat = (
         np.array(
