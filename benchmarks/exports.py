@@ -54,6 +54,22 @@ def german_csv() -> bytes:
     return "\r\n".join(lines).encode("cp1252")
 
 
+def report_csv() -> bytes:
+    """Groups of ten rows: a heading, four orders of two lines, and a subtotal, which every other group labels."""
+    rows: list[list[Any]] = [[*HEADINGS, "Item"]]
+    lines = orders(ROWS * 8 // 10)
+    for start in range(0, len(lines), 8):
+        group = lines[start : start + 8]
+        rows.append([f"Customer {start}", *[""] * 8])
+        for first, second in zip(group[::2], group[1::2], strict=True):
+            rows += [[*first, "Shaft"], ["", "", "", *second[3:6], "", "", "Flange"]]
+        sums = [round(sum(row[column] for row in group), 2) for column in (3, 4, 5)]
+        rows.append(["Subtotal" if start % 16 else "", "", "", *sums, "", "", ""])
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
+
+
 def json_objects() -> bytes:
     return json.dumps([dict(zip(HEADINGS, row, strict=True)) for row in orders(ROWS)], default=str).encode()
 
@@ -89,6 +105,7 @@ def zipped_blanks() -> bytes:
 FILES: dict[str, Callable[[], bytes]] = {
     "CSV": plain_csv,
     "CSV in cp1252 with times, 1:30 and 1.234,56 €": german_csv,
+    "CSV report with group headings, later lines and subtotals": report_csv,
     "XLSX": xlsx,
     "JSON": json_objects,
     "CSV at the limit of rows": partial(plain_csv, limits.MAX_ROWS),

@@ -53,9 +53,10 @@ def resource(orders: int) -> dict[str, Any]:
 
 def backlog(orders: int) -> str:
     draw, today = random.Random(0), date.today()
+    dues = [today + timedelta(10 + (BOOKED_DAYS - 10) * number // orders) for number in range(orders)]
     rows = (
-        f"O-{number},{today + timedelta(10 + (BOOKED_DAYS - 10) * number // orders)},{each['work_centre']},{each['workload']}"
-        for number in range(orders)
+        f"O-{number},{due},{each['work_centre']},{each['workload']}"
+        for number, due in enumerate(dues)
         for each in routing(draw)
     )
     return "\n".join(["Order,Due Date,Work Centre,Hours", *rows])
