@@ -14,6 +14,7 @@ from app.jobs.routes import router as jobs
 from app.keys.gate import Gate
 from app.models.routes import router as models
 from app.orders.routes import router as orders
+from app.orders.saved_options import router as import_options
 from app.parts.routes import router as parts
 from app.quotes.routes import router as quotes
 from app.resources.routes import router as resources
@@ -21,7 +22,20 @@ from app.seasons.routes import router as seasons
 from app.shared.services import Services
 
 # Matched in this order, so what is called most comes first.
-ROUTERS = (health.open_router, quotes, orders, parts, resources, history, seasons, models, jobs, events, health.router)
+ROUTERS = (
+    health.open_router,
+    quotes,
+    orders,
+    parts,
+    resources,
+    import_options,
+    history,
+    seasons,
+    models,
+    jobs,
+    events,
+    health.router,
+)
 
 
 def describe() -> FastAPI:

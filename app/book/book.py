@@ -19,7 +19,7 @@ from app.book.holds import Reservation
 from app.book.lifecycle import Change, ChangeKind, operation_named, require_price, require_routing, require_status
 from app.book.moving.planner import MovingPlanner
 from app.book.moving.run_list import StoredPlan
-from app.book.order import LABELS, OPEN, At, Hold, Order, Terms
+from app.book.order import LABELS, OPEN, At, Hold, Listing, Order, Terms
 from app.book.plan import Plan, ScheduleRow, between
 from app.book.planner import Misfit, Planner, Policy
 from app.book.position import CLOCK_SKEW, Position, not_before
@@ -126,7 +126,7 @@ class OrderBook:
         )
 
     def enquire(self, terms: Terms) -> Enquiry:
-        return self.planner.enquire(self._draft("", "", terms))
+        return self.planner.enquire(self.draft("", "", terms))
 
     def quote(self, terms: Terms) -> Quote:
         return quoter.quote(self.enquire(terms), self.policy.used)
@@ -155,7 +155,7 @@ class OrderBook:
         if not isinstance(planner, MovingPlanner) or (planner.clock is None and not self.changed):
             return None
         flagged = planner.settle(self.now)
-        self._put(flagged)
+        self.put(flagged)
         news = (each for each in flagged if not planner.has_ended_late(each))
         self.changes += [
             Change("at_risk" if each.progress and each.progress.at_risk else "recovered", each) for each in news
@@ -168,7 +168,7 @@ class OrderBook:
         self.move_to(terms.at)
         hold = holds.asked(self.shop, reservation, self._replayed, self.now)
         require_price(terms, hold, reservation)
-        order = self._draft(order_id, request, terms, reservation.allow_late)
+        order = self.draft(order_id, request, terms, reservation.allow_late)
         self.last_sequence = order.sequence
         order, enquiry, quote = self._decide(order, hold, reservation)
         if not order.is_open and hold:
@@ -178,15 +178,21 @@ class OrderBook:
     def admit(self, new: Sequence[tuple[str, str, Terms]], allow_late: bool) -> list[Misfit]:
         """Book orders that are sold already, each given by id, request and terms. If any does not fit, none is."""
         self.move_to(None)
-        drafts = []
-        for order_id, request, terms in new:
-            drafts.append(replace(self._draft(order_id, request, terms, True), status="booked", ordered_at=None))
-            self.last_sequence += 1
-        admitted = self.planner.admit(drafts, allow_late)
+        return self.take_in([self.sold(*each) for each in new], allow_late)
+
+    def sold(self, order_id: str, request: str, terms: Terms, listing: Listing | None = None) -> Change:
+        """A new order, to be taken in."""
+        order = self.draft(order_id, request, terms, True)
+        self.last_sequence += 1
+        return Change("imported", replace(order, status="booked", ordered_at=None, imported=True, listing=listing))
+
+    def take_in(self, changes: Sequence[Change], allow_late: bool) -> list[Misfit]:
+        """Find time for new or changed orders in turn, whatever their price. If any does not fit, none is changed."""
+        admitted = self.planner.admit([each.order for each in changes], allow_late) if changes else []
         orders = [each for each in admitted if isinstance(each, Order)]
         if len(orders) == len(admitted):
-            self._put(orders)
-            self.changes += [Change("imported", order) for order in orders]
+            self.put(orders)
+            self.changes += [Change(each.kind, order) for each, order in zip(changes, orders, strict=True)]
         return [each for each in admitted if isinstance(each, Misfit)]
 
     def amend(
@@ -197,12 +203,8 @@ class OrderBook:
         `changes` has fields of `Terms`. New labels alone need no decision, and get no quote.
         """
         if changes and changes.keys() <= {*LABELS} and reservation == Reservation() and done is None:
-            standing = self.orders[order_id]
-            return (
-                self._record("amended", self._revised(standing, terms=replace(standing.terms, **changes))),
-                None,
-                True,
-            )
+            labelled = self.revised(self.orders[order_id], terms=replace(self.orders[order_id].terms, **changes))
+            return self._record("amended", labelled), None, True
         standing, at = self._arrive_for(order_id, changes.get("at"))
         require_status(standing, (*OPEN, "declined", "expired"), "amended")
         moves_deadline = not changes.keys().isdisjoint({"lead_time", "due_date"})
@@ -212,9 +214,9 @@ class OrderBook:
         if standing.status != "booked" or standing.terms.price is not None:
             require_price(terms, hold, reservation)
         require_routing(self.shop, terms)
-        order = self._revised(standing, terms=terms)
+        order = self.revised(standing, terms=terms)
         if moves_deadline or terms.due_date:
-            draft = self._draft(order_id, "", terms, reservation.allow_late or not moves_deadline)
+            draft = self.draft(order_id, "", terms, reservation.allow_late or not moves_deadline)
             order = replace(order, due_period=draft.due_period, due_on=draft.due_on if moves_deadline else order.due_on)
         order = self.planner.amended(order, standing, done)
         order, enquiry, quote = self._decide(order, hold, reservation, standing)
@@ -231,7 +233,7 @@ class OrderBook:
         standing, at = self._arrive_for(order_id, at)
         require_routing(self.shop, standing.terms)
         order, is_held = (
-            self._revised(standing, terms=replace(standing.terms, at=at), hold=None),
+            self.revised(standing, terms=replace(standing.terms, at=at), hold=None),
             standing.status == "held",
         )
         if is_held and (firm := self.planner.confirmed(order)):
@@ -239,7 +241,7 @@ class OrderBook:
                 "confirmed", replace(firm, status="booked", forced=firm.forced or firm.terms.price is None)
             )
         if order.terms.due_date:
-            order = replace(order, due_period=self._draft(order_id, "", order.terms, True).due_period)
+            order = replace(order, due_period=self.draft(order_id, "", order.terms, True).due_period)
         order, enquiry, quote = self._decide(
             self.planner.amended(order, standing, None), None, Reservation(force=is_held or force)
         )
@@ -254,7 +256,7 @@ class OrderBook:
             return order
         hold = order.hold and Hold(order.hold.seconds)
         return self._record(
-            "cancelled", self.planner.closed(self._revised(order, status="cancelled", reason=reason, hold=hold))
+            "cancelled", self.planner.closed(self.revised(order, status="cancelled", reason=reason, hold=hold))
         )
 
     def report(
@@ -275,14 +277,14 @@ class OrderBook:
         require_status(standing, ("booked", "completed") if remaining else ("booked",), "reported on")
         require_routing(self.shop, standing.terms)
         order = self.planner.reported(standing, operation_named(standing.terms, operation, line), done, remaining)
-        return standing if order == standing else self._record("progressed", self._revised(order, status="booked"))
+        return standing if order == standing else self._record("progressed", self.revised(order, status="booked"))
 
     def complete(self, order_id: str, at: At) -> Order:
         if self.orders[order_id].status == "completed":
             return self.orders[order_id]
         order, _ = self._arrive_for(order_id, at, survey=True)
         require_status(order, ("booked",), "completed")
-        return self._record("completed", self.planner.closed(self._revised(order, status="completed")))
+        return self._record("completed", self.planner.closed(self.revised(order, status="completed")))
 
     def reshape(self, shop: Shop, policy: Policy) -> None:
         """Go on as another shop, such as one with less capacity or the other kind of plan. No order is dropped."""
@@ -304,8 +306,8 @@ class OrderBook:
         if self._has_lapsed_hold(now, instant):
             lapsed = [order for order in self._held.values() if order.hold and order.hold.is_over(now, instant)]
             lapsed.sort(key=lambda order: order.sequence)
-            expired = [self.planner.closed(self._revised(self.orders[each.id], status="expired")) for each in lapsed]
-            self._put(expired)
+            expired = [self.planner.closed(self.revised(self.orders[each.id], status="expired")) for each in lapsed]
+            self.put(expired)
             self.changes += [Change("expired", order) for order in expired]
 
     def _has_lapsed_hold(self, now: float, instant: float | None = None) -> bool:
@@ -317,7 +319,7 @@ class OrderBook:
         real, replayed = (each.expires_at or math.inf for each in ends), (each.lapses_at or math.inf for each in ends)
         return Hold(0, min(real, default=None), min(replayed, default=None))
 
-    def _put(self, orders: Sequence[Order], enquiry: Enquiry | None = None) -> None:
+    def put(self, orders: Sequence[Order], enquiry: Enquiry | None = None) -> None:
         if orders:
             self.planner.update([(self.orders.get(order.id), order) for order in orders], enquiry)
             self.changed.update((order.id, order) for order in orders)
@@ -329,14 +331,14 @@ class OrderBook:
     def _record(
         self, kind: ChangeKind, order: Order, quote: Quote | None = None, enquiry: Enquiry | None = None
     ) -> Order:
-        self._put([order], enquiry)
+        self.put([order], enquiry)
         self.changes.append(Change(kind, order, quote))
         return order
 
-    def _revised(self, order: Order, **changes: Any) -> Order:
+    def revised(self, order: Order, **changes: Any) -> Order:
         return replace(order, revision=order.revision + 1, updated_at=self.now, **changes)
 
-    def _draft(self, order_id: str, request: str, terms: Terms, overdue_allowed: bool = False) -> Order:
+    def draft(self, order_id: str, request: str, terms: Terms, overdue_allowed: bool = False) -> Order:
         """A new order, not yet decided on."""
         shop, position = self.shop, self.position
         require_routing(shop, terms)

@@ -137,6 +137,23 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """What a backlog said of an order. None is what it did not say."""
+
+    due_date: str
+    work: str
+    """What was left, such as `8` or `saw 2, mill 8`."""
+    price: float | None
+    variable_cost: float | None
+    customer: str | None
+    description: str | None
+    done: float | None = None
+    behind: tuple[float, ...] = ()
+    """For each operation: how much of its workload was then no longer left."""
+    is_open: bool = True
+
+
+@dataclass(frozen=True)
 class Order:
     id: str
     sequence: int
@@ -162,6 +179,10 @@ class Order:
     """The time that can no longer move: in a fixed plan all of it, in a moving plan what has passed."""
     progress: Progress | None = None
     """Only in a moving plan."""
+    imported: bool = False
+    """A backlog brought it, and not a request of its own."""
+    listing: Listing | None = None
+    """From the last backlog that had news of it."""
 
     @property
     def is_open(self) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 from app.book.enquiry import Enquiry
+from app.book.matching import Step
 from app.book.order import At, Order
 from app.book.plan import CapacityWorth, Load, Plan, ScheduleRow
 from app.book.position import Position
@@ -93,6 +94,14 @@ class Planner(ABC):
     @abstractmethod
     def amended(self, order: Order, standing: Order, done: float | None) -> Order:
         """`order`, which has new terms, with the work that is done on `standing`."""
+
+    @abstractmethod
+    def left(self, order: Order) -> tuple[float, ...]:
+        """The units that each operation still needs."""
+
+    @abstractmethod
+    def restated(self, order: Order, standing: Order, steps: Sequence[Step] | None) -> tuple[Order, bool]:
+        """`order` with the work that `steps` leave, or else `standing` has, and whether it must be admitted again."""
 
     def eases(self, order: Order, standing: Order) -> bool:
         """Whether an amendment asks no more of the shop, so that it is never declined for lack of capacity."""

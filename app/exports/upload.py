@@ -1,18 +1,22 @@
 """A file sent over HTTP: the raw body or a form upload, with options in the query or in form fields."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from app.exports.options import ReadOptions
-from solvers.common.checks import require
+from app.shared.schema import printable
+from solvers.common.checks import nearest, require
 from solvers.common.errors import InvalidInput
 
 MAX_FORM_FIELDS = 200
+
+Choices: TypeAlias = Mapping[str, tuple[Sequence[str], str]]
+"""A route's own options that take one of a few words: those words, and a description."""
 
 _TRUTH = {"": True, "true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
@@ -23,21 +27,31 @@ class Upload:
     options: ReadOptions
     flags: frozenset[str]
     """Those of the route's own switches, such as `dry_run`, that are on."""
+    choices: Mapping[str, str] = field(default_factory=dict)
 
 
-async def read_upload(request: Request, flags: Sequence[str] = ()) -> Upload:
+async def read_upload(request: Request, flags: Sequence[str] = (), choices: Choices | None = None) -> Upload:
     pairs, data = request.query_params.multi_items(), await request.body()
     if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         data, fields = await _form(request)
         pairs += fields
     require(data, "file", "is empty; send it as the body (curl --data-binary @FILE) or as a form (curl -F file=@FILE)")
-    switched_on = set()
+    switched_on, chosen, choices = set(), dict[str, str](), choices or {}
     for name, text in pairs:
         if name in flags:
             require(text.lower() in _TRUTH, name, f"must be true or false, got {text[:40]!r}")
             if _TRUTH[text.lower()]:
                 switched_on.add(name)
-    return Upload(data, ReadOptions.from_pairs(pair for pair in pairs if pair[0] not in flags), frozenset(switched_on))
+        elif name in choices and text:
+            words = choices[name][0]
+            require(text.lower() in words, name, f"must be {' or '.join(words)}, got {text[:40]!r}")
+            require(chosen.setdefault(name, text.lower()) == text.lower(), name, "is given twice")
+    known = [*flags, *choices, *ReadOptions.model_fields]
+    for name, text in pairs:
+        if text and name.partition(".")[0] not in known:
+            raise InvalidInput(printable(name), f"is not a known field; {nearest(name, known)}")
+    options = ReadOptions.from_pairs(pair for pair in pairs if pair[0] not in (*flags, *choices))
+    return Upload(data, options, frozenset(switched_on), chosen)
 
 
 async def _form(request: Request) -> tuple[bytes, list[tuple[str, str]]]:
@@ -51,16 +65,16 @@ async def _form(request: Request) -> tuple[bytes, list[tuple[str, str]]]:
     return files[0], fields
 
 
-def upload_operation(flags: Mapping[str, str], example: str) -> dict[str, Any]:
+def upload_operation(flags: Mapping[str, str], example: str, choices: Choices | None = None) -> dict[str, Any]:
     """What OpenAPI says of a route that takes a file. `flags` describes its switches; `example` is a CSV text."""
-    kinds = {name: ("boolean", text) for name, text in flags.items()}
-    kinds |= {name: ("string", field.description or "") for name, field in ReadOptions.model_fields.items()}
+    kinds: dict[str, tuple[dict[str, Any], str]] = {name: ({"type": "boolean"}, text) for name, text in flags.items()}
+    kinds |= {name: ({"type": "string", "enum": list(words)}, text) for name, (words, text) in (choices or {}).items()}
+    kinds |= {name: ({"type": "string"}, each.description or "") for name, each in ReadOptions.model_fields.items()}
     file = {"type": "string", "format": "binary"}
     return {
         "x-upload": True,
         "parameters": [
-            {"name": name, "in": "query", "description": text, "schema": {"type": kind}}
-            for name, (kind, text) in kinds.items()
+            {"name": name, "in": "query", "description": text, "schema": kind} for name, (kind, text) in kinds.items()
         ],
         "requestBody": {
             "required": True,

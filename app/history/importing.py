@@ -3,60 +3,37 @@
 from dataclasses import dataclass
 
 from app.events import store as events
-from app.exports import ExportReading, ExportTotals, OrderRow, SkippedRow, read_orders
-from app.exports.currencies import meanings
 from app.exports.upload import Upload
 from app.history import store
+from app.orders import files
 from app.resources import store as resources
 from app.shared.routing import Context
 
-FLAGS = {"dry_run": "Read the file and say what it would add, but store nothing."}
-PREVIEW_ROWS = 5
+FLAGS = {"dry_run": "Read the file and say what it would add, but store nothing.", **files.FLAGS}
 
 
-@dataclass(frozen=True)
-class HistoryImport:
+@dataclass(frozen=True, kw_only=True)
+class HistoryImport(files.FileReport):
     added: int
     updated: int
     """Known orders of which the file has other terms or another outcome."""
     already_known: int
-    dry_run: bool
-    totals: ExportTotals
-    """Of the file."""
-    reading: ExportReading
-    preview: list[OrderRow]
-    """The first rows, as they were understood."""
-    skipped: list[SkippedRow]
-    warnings: list[str]
+    removed: int
+    """Stored rows that are now part of another, as lines of one order."""
 
 
 def import_history(call: Context, resource_id: str, upload: Upload) -> HistoryImport:
     database, dry_run = call.services.database, "dry_run" in upload.flags
-    with database.read() as connection:
-        resource = resources.get(connection, resource_id)
-    export = read_orders(upload.data, upload.options)
-    rows = store.identified(export.rows)
-    with database.read() if dry_run else database.write(resource.subject) as connection:
+    file, subject = files.read_file(call, resource_id, "history", upload), resources.subject_of(resource_id)
+    rows = store.identified(file.export.rows)
+    with database.read() if dry_run else database.write(subject) as connection:
         resources.get(connection, resource_id)
         change = store.merge(connection, resource_id, rows)
-        added, updated = len(change.new), len(change.changed)
-        if (added or updated) and not dry_run:
+        added, updated, removed = len(change.new), len(change.changed), len(change.surplus)
+        if (added or updated or removed) and not dry_run:
             store.write(connection, change)
             data = {"id": resource_id, "added": added, "updated": updated}
-            events.record(
-                connection, call.services.clock(), "history.imported", resource.subject, call.caller.name, data
-            )
-    warnings, ours, theirs = list(export.warnings), resource.definition.currency, export.reading.currency
-    if ours and theirs and ours not in meanings(theirs):
-        warnings.append(f"The file is in {theirs} and the resource in {ours}. Nothing is converted.")
-    return HistoryImport(
-        added=added,
-        updated=updated,
-        already_known=len(rows) - added - updated,
-        dry_run=dry_run,
-        totals=export.totals,
-        reading=export.reading,
-        preview=export.rows[:PREVIEW_ROWS],
-        skipped=export.skipped,
-        warnings=warnings,
-    )
+            events.record(connection, call.services.clock(), "history.imported", subject, call.caller.name, data)
+        file.save_options(connection)
+    known = len(rows) - added - updated
+    return HistoryImport(**file.report(), added=added, updated=updated, already_known=known, removed=removed)

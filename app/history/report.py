@@ -8,11 +8,18 @@ import jinja2
 from app.exports import Export
 from app.history import charts
 from app.history.comparison import RULES, Backtest, RuleResult
+from app.orders.files import PREVIEW_ROWS
 from app.resources.schema import Resource
 
 HEADINGS = ["Rule", "Profit", "95% interval", "Of bound", "Utilisation", "Overtime", "Accepted"]
 CENTRE_HEADINGS = ["Work centre", "Asked for", *(f"Used: {label}" for label in RULES.values())]
+ORDER_HEADINGS = ["Order", "Ordered", "Due", "Workload", "Price", "Outcome"]
 LINE_WIDTH = 100
+
+
+def reading_as_text(export: Export) -> str:
+    summary = "\n".join(textwrap.fill(sentence, LINE_WIDTH) for sentence in export.summary)
+    return f"{summary}\n\n{_aligned([ORDER_HEADINGS, *_first_orders(export)])}\n"
 
 
 def as_text(answer: Backtest, resource: Resource) -> str:
@@ -42,6 +49,8 @@ def as_html(answer: Backtest, resource: Resource, file_name: str, export: Export
         setting=_setting(answer, resource),
         headings=HEADINGS,
         rows=_rows(answer),
+        order_headings=ORDER_HEADINGS,
+        first_orders=_first_orders(export),
         centre_headings=CENTRE_HEADINGS,
         centre_rows=_centre_rows(answer),
         gains=_gains(answer),
@@ -58,6 +67,20 @@ def _aligned(rows: list[list[str]]) -> str:
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows
     )
+
+
+def _first_orders(export: Export) -> list[list[str]]:
+    return [
+        [
+            "".join(filter(str.isprintable, row.order_id or f"line {row.line}")),
+            str(row.order_date),
+            str(row.due_date),
+            f"{row.workload:,.6g}",
+            f"{row.price:,.2f}",
+            row.outcome or "",
+        ]
+        for row in export.rows[:PREVIEW_ROWS]
+    ]
 
 
 def _centre_rows(answer: Backtest) -> list[list[str]]:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from app.events.store import events
 from app.exports import ExportTotals, OperationRow, OrderRow, Outcome
+from app.history.matching import Matching, Stored
 from app.history.schema import Selection
 from app.history.timeline import Past
 from app.resources.books.orders import orders
@@ -37,6 +38,7 @@ history = sa.Table(
     sa.Column("outcome", sa.Text),
     sa.Column("segment", sa.Text),
     sa.Column("operations", Json),
+    sa.Column("old_reading", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Index("history_by_serial", "resource_id", "serial"),
     sqlite_autoincrement=True,
 )
@@ -51,6 +53,8 @@ class Merge:
     new: list[dict[str, Any]]
     changed: list[dict[str, Any]]
     """Each with the serial of the row that it replaces, as `known`."""
+    surplus: list[int]
+    """The serials of the rows to drop."""
 
 
 def order_of(row: Sequence[Any]) -> OrderRow:
@@ -79,14 +83,27 @@ def identified(rows: Sequence[OrderRow]) -> dict[str, dict[str, Any]]:
 
 
 def merge(connection: sa.Connection, resource_id: str, rows: dict[str, dict[str, Any]]) -> Merge:
-    query = sa.select(history.c.identity, history.c.serial, *_COLUMNS).where(history.c.resource_id == resource_id)
-    unseen, changed, count = dict(rows), [], 0
-    for identity, serial, *stored in connection.execute(query):
+    query = sa.select(history.c.identity, history.c.serial, history.c.old_reading, *_COLUMNS)
+    query = query.where(history.c.resource_id == resource_id).order_by(history.c.serial)
+    unseen, others, known, count = dict(rows), [], {}, 0
+    days, day = {row["order_date"] for row in rows.values()}, FIELDS.index("order_date")
+    for identity, serial, old_reading, *stored in connection.execute(query):
         count += 1
-        if (row := unseen.pop(identity, None)) and OrderRow(0, **row) != order_of(stored):
-            changed.append(row | {"known": serial})
-    within_limit("file", count + len(unseen), MAX_ORDERS, "orders in the history", "delete older ones first")
-    return Merge([row | {"identity": name, "resource_id": resource_id} for name, row in unseen.items()], changed)
+        if row := unseen.pop(identity, None):
+            if OrderRow(0, **row) != order_of(stored):
+                known[identity] = serial
+        elif stored[day] in days:
+            others.append(Stored(serial, order_of(stored), old_reading))
+    surplus = []
+    if others:
+        read = {name: OrderRow(0, **row) for name, row in rows.items()}
+        matching = Matching(others, {name: read[name] for name in unseen}, list(read.values()))
+        known, surplus = known | matching.adopted, matching.surplus
+    new = [row | {"identity": name, "resource_id": resource_id} for name, row in unseen.items() if name not in known]
+    total = count + len(new) - len(surplus)
+    within_limit("file", total, MAX_ORDERS, "orders in the history", "delete older ones first")
+    changed = [rows[name] | {"identity": name, "old_reading": False, "known": serial} for name, serial in known.items()]
+    return Merge(new, changed, surplus)
 
 
 def write(connection: sa.Connection, change: Merge) -> None:
@@ -94,6 +111,9 @@ def write(connection: sa.Connection, change: Merge) -> None:
         connection.execute(history.insert(), change.new)
     if change.changed:
         connection.execute(history.update().where(history.c.serial == sa.bindparam("known")), change.changed)
+    if change.surplus:
+        gone = [{"known": serial} for serial in change.surplus]
+        connection.execute(history.delete().where(history.c.serial == sa.bindparam("known")), gone)
 
 
 def delete(connection: sa.Connection, resource_id: str, before: date | None) -> int:

@@ -4,6 +4,7 @@ import math
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, BinaryIO
+from zoneinfo import ZoneInfo
 
 import click
 from pydantic import ValidationError
@@ -51,7 +52,8 @@ def run(file: BinaryIO, page: Path | None, as_json: bool, given: dict[str, Any])
             asked | {name: given.pop(name) for name in ("split_date", "refit_every")}
         )
         resource = _resource(given)
-        export = read_orders(file.read(MAX_BYTES + 1), options)
+        zone = ZoneInfo(resource.calendar.timezone) if resource.calendar.period else None
+        export = read_orders(file.read(MAX_BYTES + 1), options, unit=resource.unit, zone=zone)
         _describe(export)
         if resource.currency is None and len(currency := export.reading.currency or "") == 3:
             resource = resource.model_copy(update={"currency": currency})
@@ -88,11 +90,9 @@ def _resource(given: dict[str, Any]) -> Resource:
 
 
 def _describe(export: Export) -> None:
-    totals, skipped = export.totals, export.skipped
+    skipped = export.skipped
     lines = [
-        f"Read {totals.orders:,} orders from {totals.first_date} to {totals.last_date}: "
-        f"workload {totals.workload:,.12g}, price {totals.price:,.2f}.",
-        "Columns: " + ", ".join(f"{field} from {heading!r}" for field, heading in export.reading.columns.items()),
+        report.reading_as_text(export),
         *(f"Skipped line {row.line}: {row.reason}" for row in skipped[:SHOWN_SKIPS]),
     ]
     if len(skipped) > SHOWN_SKIPS:

@@ -139,11 +139,15 @@ def list_orders(
 
 
 @router.post(
-    "/orders/import", **operation("book", backlog.BacklogImport, extra=upload_operation(backlog.FLAGS, _BACKLOG))
+    "/orders/import",
+    **operation("book", backlog.BacklogImport, extra=upload_operation(backlog.FLAGS, _BACKLOG, backlog.CHOICES)),
 )
 async def import_orders(call: Call, request: Request, resource_id: ResourceId) -> Response:
-    """Book a file of open orders, earliest due date first. If any does not fit, none is booked."""
-    upload = await read_upload(request, list(backlog.FLAGS))
+    """Book a file of open orders, earliest due date first. If any does not fit, none is booked.
+
+    With `update=true`, the orders that the book has already are brought up to date too.
+    """
+    upload = await read_upload(request, list(backlog.FLAGS), backlog.CHOICES)
     return respond(await _in_turn(backlog.import_backlog, call, resource_id, upload))
 
 

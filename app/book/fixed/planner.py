@@ -1,6 +1,7 @@
 """The planner of a fixed plan. Time changes nothing in it: what lies in the past simply counts as done."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -9,16 +10,17 @@ import numpy as np
 from app.book.capacity import MILLIONTHS, millionths
 from app.book.enquiry import Enquiry
 from app.book.errors import Conflict
-from app.book.fixed.enquiry import FixedEnquiry, allocate, plan_of, split
+from app.book.fixed.enquiry import FixedEnquiry, allocate, first_period, plan_of, split
 from app.book.fixed.ledger import ROUNDING, Ledger
-from app.book.order import Allocation, At, Order
+from app.book.matching import Step
+from app.book.order import Allocation, At, Operation, Order
 from app.book.plan import Load, LoadRow, OrderAtRisk, Plan, ScheduleRow, allocation_rows, slack
 from app.book.planner import Misfit, OrderChanges, Planner, Policy
 from app.book.position import Position, is_over, locate
 from app.book.shop import Horizon, Shop
 from solvers import acceptance
 from solvers.common.checks import require
-from solvers.common.kernels import Ints
+from solvers.common.kernels import Bools, Ints
 
 
 class FixedPlanner(Planner):
@@ -26,6 +28,7 @@ class FixedPlanner(Planner):
         super().__init__(shop, horizon, policy, orders)
         self._ledger = Ledger(shop, horizon).changed(added=orders.values())
         self.position = self._start
+        self._worked: tuple[Ledger, Position, Mapping[int, float]] | None = None
 
     @property
     def _start(self) -> Position:
@@ -79,6 +82,28 @@ class FixedPlanner(Planner):
             raise Conflict("work_done", f"{detail} If the work has slipped, say how much is `done`.")
         return order
 
+    def left(self, order: Order) -> tuple[float, ...]:
+        """Time is given in whole steps, so it may exceed the work."""
+        past, coming = map(_total, self.passed(order)) if order.is_open else (0, 0)
+        return (max(min(coming, millionths(order.terms.workload) - past), 0) / MILLIONTHS,)
+
+    def restated(self, order: Order, standing: Order, steps: Sequence[Step] | None) -> tuple[Order, bool]:
+        """A fixed plan knows no progress but time that has passed, so the workload becomes that and what is left."""
+        past, coming = self.passed(standing) if standing.status != "held" else ([], [])
+        if steps:
+            left = millionths(steps[0].left or 0)
+            past = _first(past, (millionths(order.terms.workload) - left) // self.shop.step * self.shop.step)
+            workload = Operation((_total(past) + left) / MILLIONTHS)
+            order = replace(order, terms=replace(order.terms, operations=(workload,)))
+            if order.listing:
+                order = replace(order, listing=replace(order.listing, behind=(_total(past) / MILLIONTHS,)))
+        elif not coming or order.due_period == standing.due_period:
+            return order, False
+        needed = self.shop.steps(millionths(order.terms.workload)) * self.shop.step - _total(past)
+        if needed > _total(coming) or order.due_period != standing.due_period:
+            return replace(order, allocations=tuple(past)), True
+        return replace(order, allocations=(*past, *_first(coming, needed))), False
+
     def passed(self, order: Order) -> tuple[list[Allocation], list[Allocation]]:
         """A booked order's time that has passed, and its time to come."""
         period, worked = self.position.period, self._worked_in_period(order)
@@ -96,13 +121,20 @@ class FixedPlanner(Planner):
         period, instant = self.position.period, self.position.instant
         if instant is None or all(each.period != period for each in order.allocations):
             return 0
+        known = self._worked
+        if known is None or known[:2] != (self._ledger, self.position):
+            known = self._worked = self._ledger, self.position, self._steps_worked(period, instant)
+        return math.floor(known[2].get(order.sequence, 0) + ROUNDING) * self.shop.step
+
+    def _steps_worked(self, period: int, instant: float) -> Mapping[int, float]:
+        """By sequence."""
         queue = sorted(
             (each.promised_at or 0.0, other.sequence, each.regular, each.overtime)
             for other in self.orders.values()
             for each in other.allocations
             if each.period == period and other.status != "held"
         )
-        countdown, step, worked = self.shop.centres[0].countdown(period), self.shop.step, 0.0
+        countdown, step, worked = self.shop.centres[0].countdown(period), self.shop.step, defaultdict[int, float](float)
         for column, steps_left in ((2, countdown.regular), (3, countdown.overtime)):
             left_now, left = float(np.interp(instant, countdown.instants, steps_left)), math.inf
             for entry in queue:
@@ -110,10 +142,9 @@ class FixedPlanner(Planner):
                     min(left, float(np.interp(entry[0], countdown.instants, steps_left))),
                     entry[column] / step,
                 )
-                if entry[1] == order.sequence:
-                    worked += min(max(left - left_now, 0), steps)
+                worked[entry[1]] += min(max(left - left_now, 0), steps)
                 left -= steps
-        return math.floor(worked + ROUNDING) * step
+        return worked
 
     def confirmed(self, order: Order) -> Order | None:
         """Where time is left for only some holds, the older ones keep theirs."""
@@ -132,19 +163,22 @@ class FixedPlanner(Planner):
         return replace(order, allocations=tuple(self.passed(order)[0]) if order.status == "completed" else ())
 
     def admit(self, orders: Sequence[Order], allow_late: bool) -> list[Order | Misfit]:
-        """As early as regular time allows, and then on overtime."""
-        book = self.free()
+        """As early as regular time allows, and then on overtime. An order keeps the time that it comes with."""
+        standing = [self.orders[order.id] for order in orders if order.id in self.orders]
+        book, period = self._ledger.changed(standing, orders).free(self.position), self.position.period
         admitted: list[Order | Misfit] = []
         for order in orders:
-            steps = self.shop.steps(millionths(order.terms.workload))
-            in_time = max(order.due_period - self.position.period + 1, 0)
-            free = np.cumsum(np.r_[0, book.regular + book.overtime])
-            available = int(free[min(in_time, len(free) - 1)])
+            steps = self.shop.steps(millionths(order.terms.workload)) - _total(order.allocations) // self.shop.step
+            start, in_time = first_period(self.shop, order, self.position) - period, order.due_period - period + 1
+            usable = (book.regular + book.overtime) * (np.arange(len(book.regular)) >= start)
+            free = np.cumsum(np.r_[0, usable])
+            available = int(free[min(max(in_time, 0), len(free) - 1)])
             if steps > (free[-1] if allow_late else available):
                 admitted.append(Misfit(order, self.shop.units(int(free[-1]) if allow_late else available)))
                 continue
-            taken = _take_earliest(book, steps, in_time if steps <= available else int(np.searchsorted(free, steps)))
-            admitted.append(replace(order, allocations=tuple(allocate(self.shop, self.position, *taken))))
+            end = max(in_time, 0) if steps <= available else int(np.searchsorted(free, steps))
+            time = allocate(self.shop, self.position, *_take_earliest(book, steps, usable[:end] > 0))
+            admitted.append(replace(order, allocations=(*order.allocations, *time)))
         return admitted
 
     def plan_of(self, order: Order) -> Plan:
@@ -203,11 +237,25 @@ class FixedPlanner(Planner):
         return sorted(rows, key=lambda row: row.period)
 
 
-def _take_earliest(book: acceptance.Book, steps: int, periods: int) -> tuple[Ints, Ints]:
-    """Take the steps out of the book's first `periods`: regular time from the front, and then overtime."""
+def _total(allocations: Sequence[Allocation]) -> int:
+    return sum(each.amount for each in allocations)
+
+
+def _first(allocations: Sequence[Allocation], amount: int) -> list[Allocation]:
+    """So much of this time, from its beginning."""
+    kept = []
+    for each in allocations:
+        if amount > 0:
+            kept.append(split(each, min(each.amount, amount))[0])
+            amount -= each.amount
+    return kept
+
+
+def _take_earliest(book: acceptance.Book, steps: int, usable: Bools) -> tuple[Ints, Ints]:
+    """Take the steps out of the book's `usable` first periods: regular time from the front, and then overtime."""
     taken = []
-    for free in (book.regular[:periods], book.overtime[:periods]):
-        take = np.diff(np.minimum(np.cumsum(free), steps), prepend=0)
+    for free in (book.regular[: len(usable)], book.overtime[: len(usable)]):
+        take = np.diff(np.minimum(np.cumsum(free * usable), steps), prepend=0)
         free -= take
         steps -= int(take.sum())
         taken.append(take)

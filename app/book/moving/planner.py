@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from app.book.capacity import millionths
+from app.book.capacity import MILLIONTHS, millionths
 from app.book.enquiry import Enquiry
 from app.book.fixed.enquiry import plan_of
+from app.book.matching import Step
 from app.book.moving import progress, reports
 from app.book.moving.bottleneck import Bottleneck
 from app.book.moving.open_work import OpenWork
@@ -162,6 +163,13 @@ class MovingPlanner(Planner):
         if done is not None and standing.status == "booked":
             standing = self.reported(standing, 0, done, None)
         return progress.amended(order, standing, self._time)
+
+    def left(self, order: Order) -> tuple[float, ...]:
+        remaining = order.progress.remaining if order.progress else (0,) * len(order.terms.operations)
+        return tuple(each / MILLIONTHS for each in remaining)
+
+    def restated(self, order: Order, standing: Order, steps: Sequence[Step] | None) -> tuple[Order, bool]:
+        return progress.restated(order, standing, steps, self._time) if steps else order, False
 
     def eases(self, order: Order, standing: Order) -> bool:
         return (

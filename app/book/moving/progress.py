@@ -7,6 +7,7 @@ from typing import Any
 
 from app.book.capacity import MILLIONTHS, millionths
 from app.book.errors import Conflict
+from app.book.matching import Step
 from app.book.moving.run_list import Rows
 from app.book.moving.waits import after_wait, finish_time
 from app.book.order import Allocation, Order, Progress
@@ -110,6 +111,32 @@ def amended(order: Order, standing: Order, time: float) -> Order:
     # The time of an operation that is gone stays on record, with the first one.
     moved = [replace(each, operation=places[each.operation] or 0) for each in order.allocations]
     return replace(order, progress=progress, allocations=_merged(moved))
+
+
+def restated(order: Order, standing: Order, steps: Sequence[Step], time: float) -> Order:
+    """`order` has the operations of `steps`. Whatever of them is not left is done."""
+    before, fresh = standing.progress, begun(replace(order, progress=None), time).progress
+    assert fresh
+    remaining = tuple(millionths(step.left) if step.left else 0 for step in steps)
+    done = tuple(whole - left for whole, left in zip(_estimates(order), remaining, strict=True))
+    progress = replace(before if before and standing.status == "booked" else fresh, done=done, remaining=remaining)
+    progress = replace(progress, worked_until=time if any(done) else None)
+    if order.terms.is_routed:
+        ended, unfinished = list[float | None](), set[int]()
+        for step in steps:
+            end = before.ended[step.place] if before and before.ended and step.place is not None else None
+            if step.left is None:
+                end = time if end is None else min(end, time)
+            elif step.left or step.operation.line in unfinished:
+                end = None
+                unfinished.add(step.operation.line)
+            ended.append(end)
+        progress = replace(progress, ended=tuple(ended), reported=done)
+    places = {step.place: index for index, step in enumerate(steps)}
+    moved = [replace(each, operation=places.get(each.operation, 0)) for each in order.allocations]
+    order = replace(order, progress=progress, allocations=_merged(moved))
+    require_plannable(order)
+    return order
 
 
 def _places(order: Order, standing: Order) -> list[int | None]:

@@ -1,13 +1,13 @@
 """Orders on record, each with the time that can no longer move."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import sqlalchemy as sa
 
-from app.book.order import LABELS, Allocation, Hold, Order, Progress
+from app.book.order import LABELS, Allocation, Hold, Listing, Order, Progress
 from app.book.quote import Quote
 from app.resources.books import terms
 from app.shared.database import Json, Serial, metadata
@@ -39,6 +39,8 @@ orders = sa.Table(
     sa.Column("progress", Json),
     sa.Column("has_work_left", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("search_text", sa.Text, nullable=False, server_default=""),
+    sa.Column("listing", Json),
+    sa.Column("imported", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Index("orders_by_id", "resource_id", "id", unique=True),
     sa.Index("orders_by_serial", "resource_id", "serial"),
     sa.Index("orders_by_status", "status", "resource_id", "serial"),
@@ -83,6 +85,15 @@ def in_plan(connection: sa.Connection, resource_id: str, first_period: int) -> l
         for row in connection.execute(ours.where(test))
     }
     return orders_of(connection, resource_id, list(rows.values()))
+
+
+def for_backlog(connection: sa.Connection, resource_id: str, ids: Sequence[str], known: Container[str]) -> list[Order]:
+    """Those with these ids, and the booked ones that an import brought, but for the `known`."""
+    ours = orders.c.resource_id == resource_id
+    imported = connection.scalars(sa.select(orders.c.id).where(ours, orders.c.status == "booked", orders.c.imported))
+    wanted = [name for name in {*ids, *imported} if name not in known]
+    queries = (_WITHOUT_QUOTE.where(ours, orders.c.id.in_(part)) for part in _parts(wanted))
+    return orders_of(connection, resource_id, [row for query in queries for row in connection.execute(query)])
 
 
 def written_after(connection: sa.Connection, resource_id: str, book_version: int) -> list[Order]:
@@ -145,6 +156,8 @@ def _row(order: Order) -> dict[str, Any]:
     plain = ("sequence", "request", "status", "arrival_period", "due_period", "ordered_at", "created_at", "updated_at")
     return {name: getattr(order, name) for name in (*plain, "revision", "forced", "reason", "progress")} | {
         "has_work_left": order.is_followed,
+        "imported": order.imported,
+        "listing": order.listing,
         "terms": terms.written(order.terms),
         "due_on": order.due_on and order.due_on.isoformat(),
         "hold_seconds": hold and hold.seconds,
@@ -178,6 +191,8 @@ def _order(row: Any, time: list[Allocation]) -> Order:
         reason=row.reason,
         allocations=tuple(sorted(time, key=lambda each: (each.period, each.promised_at or 0, each.operation))),
         progress=progress and Progress(**progress),
+        imported=row.imported,
+        listing=row.listing and Listing(**row.listing | {"behind": tuple(row.listing["behind"])}),
     )
 
 
