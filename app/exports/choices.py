@@ -1,5 +1,7 @@
 """Which columns are read, and the choice among those for dates and statuses."""
 
+import re
+
 import numpy as np
 
 from app.exports.columns import Columns
@@ -7,10 +9,12 @@ from app.exports.header import Header
 from app.exports.price_columns import choose_price
 from app.exports.purpose import Purpose
 from app.exports.sample import mostly
+from app.exports.status_words import document_of, status_of
 from app.exports.table import Table
-from app.exports.workload_columns import choose_workload
+from app.exports.workload_columns import PROGRESS, choose_workload
 
 _OF_OPERATIONS = ("operation", "sequence", "wait")
+_OF_SOMETHING_ELSE = re.compile("invoic|bill|pay|paid|rechn|zahl|factur|paie|pago|mat[eé]ri", re.IGNORECASE)
 # Days that customers are usually given to pay; whole months vary by a day or two.
 _PAYMENT_TERMS = (28, 29, 30, 31, 45, 59, 60, 61, 62, 89, 90, 91, 92, 120)
 
@@ -29,17 +33,13 @@ def choose_columns(table: Table, header: Header, purpose: Purpose) -> Columns:
         # A quote may be won and its order finished.
         others = [] if columns.is_given("outcome") else columns.candidates("outcome")
         columns.take("delivery_status", columns.candidates("delivery_status") + others)
-        columns.take("finished")
-    for field in (
-        "document_type",
-        "cancelled",
-        "segment",
-        "currency",
-        "work_centre",
-        "line",
-        "customer",
-        "description",
-    ):
+        _choose_unnamed_status(columns)
+        # The date of a first shipment does not close an order of which some is left.
+        shows_progress = not columns.chosen.keys().isdisjoint(PROGRESS)
+        flags = columns.candidates("finished")
+        columns.take("finished", [each for each in flags if not (shows_progress and columns.meaning(each).has("date"))])
+    columns.take("document_type", columns.candidates("document_type") or _unnamed_document_types(columns))
+    for field in ("cancelled", "segment", "currency", "work_centre", "line", "customer", "description"):
         columns.take(field)
     for field in _OF_OPERATIONS:
         if "work_centre" in columns.chosen:
@@ -48,6 +48,30 @@ def choose_columns(table: Table, header: Header, purpose: Purpose) -> Columns:
             columns.chosen.pop(field, None)
     columns.chosen = dict(sorted(columns.chosen.items(), key=lambda item: item[1]))
     return columns
+
+
+def _choose_unnamed_status(columns: Columns) -> None:
+    """A column of status words is the status, whatever its heading, unless it is that of a bill or of the material."""
+    if columns.is_given("outcome") or columns.chosen.keys() & {"outcome", "delivery_status"}:
+        return
+    for column in [*columns.named("percent_done"), *columns.unnamed()]:
+        if _OF_SOMETHING_ELSE.search(columns.header.headings[column]) or not columns.holds(column, "outcome"):
+            continue
+        if {"finished", "cancelled"} & set(map(status_of, columns.sample.texts(column))):
+            columns.take("outcome", [column])
+            columns.purpose.warnings.append(
+                f"{columns.name(column)} was read as the order's status. If it is not, set columns=outcome: with no "
+                "heading."
+            )
+            return
+
+
+def _unnamed_document_types(columns: Columns) -> list[int]:
+    return [
+        column
+        for column in columns.unnamed()
+        if columns.holds(column, "document_type") and "credit" in map(document_of, columns.sample.texts(column))
+    ]
 
 
 def _choose_due_date(columns: Columns) -> None:
@@ -61,9 +85,18 @@ def _choose_due_date(columns: Columns) -> None:
             f"{columns.name(first)} looks like the date of payment, so the due_date was taken from "
             f"{columns.name(delivery)}. If that is wrong, set {columns.option('due_date', first)}."
         )
+    elif delivery is None and columns.meaning(first).terms == {"due", "date"} and _has_payment_terms(columns):
+        columns.purpose.warnings.append(
+            f"The file has payment terms, so {columns.name(first)} may be the date of payment. If it is, export the "
+            f"delivery date too. If it is not, confirm it with {columns.option('due_date', first)}."
+        )
     columns.take("due_date", found)
     # Where nothing was promised, what the customer asked for is the date to keep.
     columns.spare_dates = [each for each in found[1:] if columns.meaning(each).has("requested", "expected")]
+
+
+def _has_payment_terms(columns: Columns) -> bool:
+    return any(each.has("payment", "terms") and not each.has("delivery") for each in columns.header.meanings)
 
 
 def _is_payment_date(columns: Columns, due: int, delivery: int) -> bool:
@@ -78,6 +111,5 @@ def _is_payment_date(columns: Columns, due: int, delivery: int) -> bool:
     for gaps in (days - start for start in starts):
         if mostly(np.isin(gaps, _PAYMENT_TERMS), gaps):
             return True
-    has_terms = any(each.has("payment", "terms") and not each.has("delivery") for each in columns.header.meanings)
     is_a_plan = other.has("delivery") and (columns.purpose.is_backlog or other.has("promised", "requested", "planned"))
-    return has_terms or (is_a_plan and mostly(days > delivered, days, delivered))
+    return _has_payment_terms(columns) or (is_a_plan and mostly(days > delivered, days, delivered))

@@ -16,10 +16,11 @@ from solvers.common.errors import InvalidInput
 
 _NUMBERS = (
     *("workload", "run", "setup", "per_piece", "remaining", "done", "quantity", "open_quantity", "delivered"),
-    *("percent_done", "price", "unit_price", "price_unit", "discount", "tax", "variable_cost"),
+    *("percent_done", "price", "unit_price", "hourly_rate", "price_unit", "discount", "tax", "variable_cost"),
 )
 # A wrong guess at one of these changes the totals, so a doubt is said, and a tie is refused.
 _WEIGHTY = ("order_id", "order_date", "due_date", "workload", "price", "variable_cost")
+_MOST_UNNAMED = 60
 
 
 def _known(recognise: Callable[[str], Any]) -> Callable[[Cell], Any]:
@@ -59,12 +60,18 @@ class Columns:
         }
         self.per_piece: set[str] = set()
         """The fields whose values are to be multiplied by the quantity."""
+        self.is_hourly = False
+        """Whether the price is to be multiplied by the hours."""
         self.spare_dates: list[int] = []
         """Columns with a due date for the rows that have none."""
 
     def is_given(self, field: str) -> bool:
         """Whether the user has named its column, or said that it has none."""
         return field in self.purpose.options.columns
+
+    def is_rate(self, field: str) -> bool:
+        """Whether its values are for one piece or one hour."""
+        return field in self.per_piece or (field == "price" and self.is_hourly)
 
     def meaning(self, column: int) -> Meaning:
         return self.header.meanings[column]
@@ -90,6 +97,16 @@ class Columns:
         taken = set() if taken_too else set(self.chosen.values())
         found = [column for column, each in enumerate(self.header.meanings) if field in each.ranks]
         return sorted(set(found) - taken, key=lambda column: (self._rank(field, column), column))
+
+    def unnamed(self) -> list[int]:
+        """Those whose heading is not known, and so can be told only by what they hold."""
+        taken = set(self.chosen.values())
+        found = [column for column, each in enumerate(self.header.meanings) if not each.ranks and column not in taken]
+        return found[:_MOST_UNNAMED]
+
+    def holds(self, column: int, field: str) -> bool:
+        """Whether most of its cells are of the field's kind."""
+        return (self.sample.share(column, _KINDS[field]) or 0) > 0.5
 
     def take(self, field: str, candidates: list[int] | None = None) -> int | None:
         """Choose the first of the candidates, unless the field has its column."""

@@ -11,8 +11,8 @@ from app.exports.purpose import Purpose
 from app.exports.table import Cell, Column, Unreadable, value_text
 from solvers.common.errors import InvalidInput
 
-# A spreadsheet's day numbers before this are more likely a year and a day of it.
-_FIRST_LIKELY = date(2000, 1, 1)
+# A spreadsheet's day numbers outside these are more likely some other way to write a date.
+_FIRST_LIKELY, _LAST_LIKELY = date(2000, 1, 1), date(2050, 1, 1)
 _NO_YEAR = Unreadable("is a week without a year")
 
 
@@ -51,14 +51,16 @@ def read_dates(cells: dict[str, Column], columns: Columns) -> tuple[dict[str, li
 
 
 def _refuse_julian(days: list[Parsed]) -> None:
+    """One date far ahead may stand for `not yet known`, but not all of them."""
     for each in days:
-        for cell, day in each.values.items():
-            if (
-                isinstance(day, date)
-                and day < _FIRST_LIKELY
-                and len(text := value_text(cell)) == 5
-                and text.isdecimal()
-            ):
+        numbered = {
+            cell: day
+            for cell, day in each.values.items()
+            if isinstance(day, date) and not _FIRST_LIKELY <= day <= _LAST_LIKELY and _is_day_number(cell)
+        }
+        are_all = len(numbered) == len(each.values.keys() - {""})
+        for cell, day in numbered.items():
+            if are_all or day < _FIRST_LIKELY:
                 other = dates.parse_date(cell, julian=True)
                 choice = f", or to 'julian' for {dates.DATE_ORDER.show(other)}" if isinstance(other, date) else ""
                 raise InvalidInput(
@@ -66,6 +68,10 @@ def _refuse_julian(days: list[Parsed]) -> None:
                     f"{each.column.cite(cell)} is an unlikely date. "
                     f"Set `day_numbers` to 'excel' for {dates.DATE_ORDER.show(day)}{choice}",
                 )
+
+
+def _is_day_number(cell: Cell) -> bool:
+    return len(text := value_text(cell)) == 5 and text.isdecimal()
 
 
 def _mind_swapped(days: list[Parsed], written: list[set[Cell]], purpose: Purpose) -> None:

@@ -50,9 +50,9 @@ _WEEK = r"(?:kw|cw|wk|w|week|woche|semaine|semana|sem|s)\.? ?"
 _WEEKS = [
     re.compile(form, re.IGNORECASE)
     for form in (
-        rf"{_WEEK}(?P<week>\d\d?)(?:[-/., ]+(?:de |of )?(?P<year>\d{{4}}|\d\d))?",
+        rf"(?:ende |end of |fin (?:de )?)?{_WEEK}(?P<week>\d\d?)(?:[-/., ]+(?:de |of )?(?P<year>\d{{4}}|\d\d))?",
         rf"(?P<year>\d{{4}})[-/ ]*{_WEEK}(?P<week>\d\d?)(?:-(?P<day>[1-7]))?",
-        rf"(?P<week>\d\d?)\.? ?{_WEEK}/?(?P<year>\d{{4}})?",
+        rf"(?P<week>\d\d?)\.? ?{_WEEK}/?(?P<year>\d{{4}}|\d\d)?",
         # These two only under a heading that says weeks.
         r"(?P<week>\d\d?)(?:[-/.](?P<year>\d{4}|\d\d))?",
         r"(?P<year>\d{4})[-/.]?(?P<week>\d\d)",

@@ -51,13 +51,16 @@ def once_per_order(rows: Rows, measures: Measures, families: Families) -> set[st
     found = set()
     repeats = {field: _repeats(getattr(measures, field), families) for field in ("workload", "price")}
     for field in ("price", "workload"):
-        if not repeats[field] or field in columns.per_piece or "work_centre" in columns.chosen:
+        if not repeats[field] or columns.is_rate(field) or "work_centre" in columns.chosen:
             continue
         meaning, name = rows.meaning(field), shown(rows.heading(field))
         is_of_line, is_of_order = (
             meaning.has("line", "extended", "product"),
             meaning.has("order", "job", "grand", "document"),
         )
+        # An export that leaves the order's cells blank on its later lines would leave its total blank too.
+        if not is_of_order and not meaning.has("total") and all(family[1] in rows.continued for family in families):
+            continue
         if field == "price" and not is_of_line and not repeats["workload"]:
             is_of_order |= meaning.has("total") or repeats[field] > 2
             is_once = True
@@ -77,9 +80,9 @@ def once_per_order(rows: Rows, measures: Measures, families: Families) -> set[st
 
 def _repeats(values: np.ndarray, families: Families) -> int:
     """In how many orders, if it is in all that have it on several rows."""
-    count = 0
+    count, amounts = 0, values.tolist() if families else []
     for family in families:
-        given = [each for each in values[family].tolist() if each > 0]
+        given = [amounts[index] for index in family if amounts[index] > 0]
         if len(set(given)) > 1:
             return 0
         count += len(given) > 1

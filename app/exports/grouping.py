@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from app.exports.measures import Measures
 from app.exports.routings import lines_of, operations_of
 from app.exports.rows import Rows
 from app.exports.table import listed
+from app.exports.totals import ROUNDING
 from app.shared.schema import LARGEST
 
 _SIBLING = "belongs to an order of which another row cannot be read"
@@ -32,21 +34,31 @@ def orders_of(rows: Rows, measures: Measures, families: Families) -> list[OrderR
     if is_routed:
         families += [[index] for index in np.flatnonzero(~is_line).tolist()]
     joined, blank, split = 0, list[int](), list[str]()
+    has_no_work = np.isnan(measures.workload).tolist()
     for family in families:
         indexes = [index for index in family if index not in rows.left_out]
         parts = _joined(rows, indexes, [orders.pop(index) for index in indexes], once) if indexes else []
-        reasons = {rows.left_out[index] for index in family if index in rows.left_out}
-        fault = _SIBLING if reasons - SOUND_REASONS.keys() else _fault(parts, purpose.required)
-        if fault:
-            is_rest = reasons and fault == "has no workload" and purpose.is_backlog
-            rows.left_out |= dict.fromkeys(indexes, min(reasons) if is_rest else fault)
+        if fault := _fault_of_family(rows, family, parts):
+            rows.left_out |= dict.fromkeys(indexes, fault)
             continue
         orders |= zip(indexes, parts, strict=False)
         joined += len(indexes) > 1
-        blank += [index for index in indexes[1:] if np.isnan(measures.workload[index]) and not is_routed]
-        split += [parts[0].order_id or ""] if len(parts) > 1 and purpose.is_backlog else []
+        if not is_routed:
+            blank += [index for index in indexes[1:] if has_no_work[index]]
+        if len(parts) > 1 and purpose.is_backlog:
+            split.append(parts[0].order_id or "")
     _say(rows, joined, blank, split)
     return [orders[index] for index in sorted(orders) if index not in rows.left_out]
+
+
+def _fault_of_family(rows: Rows, family: list[int], parts: list[OrderRow]) -> str | None:
+    purpose = rows.columns.purpose
+    reasons = {rows.left_out[index] for index in family if index in rows.left_out}
+    if not reasons <= SOUND_REASONS.keys():
+        return _SIBLING
+    fault = _fault(parts, purpose.required)
+    # The freight of an order whose work is finished goes the way of that work.
+    return min(reasons) if reasons and fault == "has no workload" and purpose.is_backlog else fault
 
 
 def _say(rows: Rows, joined: int, blank: list[int], split: list[str]) -> None:
@@ -75,9 +87,9 @@ def _refuse_amounts(rows: Rows, measures: Measures, is_line: np.ndarray) -> None
         for reason, is_faulty in faults.items():
             for index in np.flatnonzero(is_faulty).tolist():
                 rows.refuse(index, field, reason)
-        for index in (
-            np.flatnonzero(np.isnan(values) & ~is_line).tolist() if field in rows.columns.purpose.required else ()
-        ):
+        if field not in rows.columns.purpose.required:
+            continue
+        for index in np.flatnonzero(np.isnan(values) & ~is_line).tolist():
             is_rate = field in rows.columns.per_piece and rows.values[field][index] is not None
             rows.left_out.setdefault(index, f"has no {'quantity' if is_rate else field}")
 
@@ -102,49 +114,69 @@ def _row_by_row(rows: Rows, measures: Measures) -> Iterator[OrderRow]:
 def _joined(rows: Rows, indexes: list[int], own: list[OrderRow], once: set[str]) -> list[OrderRow]:
     """One order, or one for each due date of its lines."""
     is_sum = _heads_with_sums(rows, indexes, own)
-    workloads = _shares([row.workload for row in own], "workload" in once, is_sum)
-    work = [each or 0.0 for each in workloads]
-    whole = {"workload": _sum(work), "done": _sum([row.done for row in own])}
+    work = [each or 0.0 for each in _shares([row.workload for row in own], "workload" in once, is_sum)]
     if "work_centre" in rows.columns.chosen:
-        lines = lines_of(rows, indexes)
-        is_added = rows.columns.purpose.options.once_per_order in ("none", "workload")
-        for field in ("price", "variable_cost"):
-            amounts = [getattr(row, field) for row in own]
-            whole[field] = _sum(amounts) if is_added else _of_operations(amounts, lines, "price" in once)
-        due, operations = max(row.due_date for row in own), operations_of(rows, indexes, work)
-        return [replace(own[0], due_date=due, operations=operations, **whole)]  # type: ignore[arg-type]
+        return [_routed(rows, indexes, own, work, "price" in once)]
     costs = [row.variable_cost for row in own]
     money = {
         "price": _shares([row.price for row in own], "price" in once, is_sum),
         "variable_cost": _shares(costs, "price" in once and len(set(costs)) == 1, is_sum),
     }
+    deliveries = _deliveries(own, work)
+    orders = []
+    for number, (due, places) in enumerate(deliveries, 1):
+        part: dict[str, Any] = {
+            "workload": _sum([work[at] for at in places]),
+            "done": _sum([own[at].done for at in places]),
+        }
+        for field, amounts in money.items():
+            # An amount for the whole order is shared among its deliveries by their work.
+            if len(deliveries) > 1 and len(given := [each for each in amounts if each is not None]) == 1:
+                part[field] = given[0] * part["workload"] / sum(work)
+            else:
+                part[field] = _sum([amounts[at] for at in places])
+        name = f"{own[0].order_id}/{number}" if number > 1 and rows.columns.purpose.is_backlog else own[0].order_id
+        orders.append(replace(own[places[0]], order_id=name, due_date=due, outcome=own[0].outcome, **part))
+    return orders
+
+
+def _deliveries(own: list[OrderRow], work: list[float]) -> list[tuple[date, list[int]]]:
+    """Each due date with the places of its lines. A line without work goes with the first that has some."""
     deliveries = defaultdict(list)
     first = next((row.due_date for row, each in zip(own, work, strict=True) if each), own[0].due_date)
     for place, row in enumerate(own):
         deliveries[row.due_date if work[place] else first].append(place)
-    orders = []
-    for number, (due, places) in enumerate(sorted(deliveries.items()), 1):
-        part = {"workload": _sum([work[at] for at in places]), "done": _sum([own[at].done for at in places])}
-        for field, amounts in money.items():
-            part[field] = _sum([amounts[at] for at in places])
-            # An amount for the whole order is shared among its deliveries by their work.
-            if len(deliveries) > 1 and len(given := [each for each in amounts if each is not None]) == 1:
-                part[field] = given[0] * (part["workload"] or 0) / sum(work)
-        name = f"{own[0].order_id}/{number}" if number > 1 and rows.columns.purpose.is_backlog else own[0].order_id
-        head = own[places[0]]
-        orders.append(replace(head, order_id=name, due_date=due, outcome=own[0].outcome, **part))  # type: ignore[arg-type]
-    return orders
+    return sorted(deliveries.items())
+
+
+def _routed(rows: Rows, indexes: list[int], own: list[OrderRow], work: list[float], is_once: bool) -> OrderRow:
+    lines = lines_of(rows, indexes)
+    is_added = rows.columns.purpose.options.once_per_order in ("none", "workload")
+    price, cost = (
+        _sum(amounts) if is_added else _of_operations(amounts, lines, is_once)
+        for amounts in ([row.price for row in own], [row.variable_cost for row in own])
+    )
+    return replace(
+        own[0],
+        due_date=max(row.due_date for row in own),
+        workload=_sum(work) or 0.0,
+        price=price,
+        variable_cost=cost,
+        operations=operations_of(rows, indexes, work),
+        done=_sum([row.done for row in own]),
+    )
 
 
 def _heads_with_sums(rows: Rows, indexes: list[int], own: list[OrderRow]) -> bool:
     """Whether the first row is the order's own, with the sums of the lines below it and without what they say."""
-    head, *lines = (rows.cells[index] for index in indexes)
-    pairs = [
-        (getattr(own[0], field), _sum([getattr(row, field) for row in own[1:]])) for field in ("workload", "price")
-    ]
-    given = [(whole, parts) for whole, parts in pairs if whole and parts]
-    says_less = any(cell == "" and "" not in below for cell, *below in zip(head, *lines, strict=False))
-    return bool(given) and says_less and all(abs(whole - parts) < 0.03 for whole, parts in given)
+    is_proved = False
+    for whole, *parts in ([row.workload for row in own], [row.price for row in own]):
+        if whole and (added := sum(filter(None, parts))):
+            if abs(whole - added) > ROUNDING:
+                return False
+            is_proved = True
+    cells = zip(*(rows.cells[index] for index in indexes), strict=False)
+    return is_proved and any(head == "" and "" not in below for head, *below in cells)
 
 
 def _shares(amounts: list[float | None], is_once: bool, is_sum: bool) -> list[float | None]:

@@ -15,7 +15,10 @@ from solvers.common.checks import within_limit
 from solvers.common.errors import InvalidInput
 
 _MAIN = {"order_id", "order_date", "due_date", "workload", "price"}
-_STANDS_FOR = {"unit_price": "price"} | dict.fromkeys(("run", "per_piece", "quantity", "remaining"), "workload")
+_STANDS_FOR = {
+    **dict.fromkeys(("unit_price", "hourly_rate"), "price"),
+    **dict.fromkeys(("run", "per_piece", "quantity", "remaining"), "workload"),
+}
 _UNIT_TERMS = {*TIME_UNITS, "thousand", "million", "cents", "per", "piece", "percent", "net", "gross"}
 _DATE_FORM = re.compile(r"\b(?:([dtj]{2})\W?mm|(mm)\W?dd)\W?[yja]{2,4}\b", re.IGNORECASE)
 _MOST_REMARKS = 12
@@ -50,8 +53,9 @@ def _fields_named(headings: list[str], options: ReadOptions) -> set[str]:
 
 
 def _merit(headings: list[str], options: ReadOptions) -> tuple[int, int]:
+    """How many main fields it names, and then how many in all. The due date counts twice, as no file may lack it."""
     fields = _fields_named(headings, options)
-    return len(_MAIN & {_STANDS_FOR.get(field, field) for field in fields}), len(fields)
+    return len(_MAIN & {_STANDS_FOR.get(field, field) for field in fields}), len(fields) + ("due_date" in fields)
 
 
 def best_header(rows: Sequence[Sequence[Cell]], options: ReadOptions) -> tuple[int, int]:

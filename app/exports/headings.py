@@ -9,8 +9,11 @@ from app.exports.words import terms
 
 TIME_UNITS = ("seconds", "minutes", "days", "hours")
 _SCALES = {"thousand": 1e3, "million": 1e6, "cents": 0.01}
-_TIME = "hours minutes seconds time duration work total planned expected machine labour quoted requested line operation"
-_MONEY = "sales total amount order job quote quoted line product net lcy base thousand million cents"
+_TIME = (
+    "hours minutes seconds time duration work total planned expected machine labour production quoted requested line "
+    "operation"
+)
+_MONEY = "sales total amount order job quote quoted contract invoice line product net lcy base thousand million cents"
 _STATUS = "order job document sales production quote system user overall code name description"
 _ANY_TIME = "hours|minutes|seconds|time|duration|work"
 _ANY_DATE = "date|week|deadline"
@@ -36,17 +39,18 @@ _RULES = {
     "order_time": ("", "order|ordered time, uhrzeit"),
     "due_date": (
         "date week deadline delivery order job line sales customer planned expected",
-        "due, deadline",
+        "due, deadline, done deadline",
         "promised",
         "requested",
         "delivery",
         "expected date|week",
         f"end {_ANY_DATE}, planned|expected end|done, week",
+        "planned date",
     ),
     "workload": (
         f"{_TIME} days",
         "hours|minutes|seconds, hours|minutes order|job|production",
-        "work",
+        "work, labour|machine days",
         "duration, time planned|expected|machine|labour|total|quoted|operation",
     ),
     "run": (_TIME, f"run {_ANY_TIME}"),
@@ -55,7 +59,11 @@ _RULES = {
     "workload_unit": ("work time duration run quantity measure code base sales order line product", "unit"),
     "remaining": (f"{_TIME} days run", f"open {_ANY_TIME}", "open"),
     "done": (f"{_TIME} days run", f"actual|done {_ANY_TIME}", "actual|done"),
-    "quantity": ("order total line product planned sales job unit to make produce", "quantity, piece", "ordered"),
+    "quantity": (
+        "order ordered total line product planned sales job unit to make produce manufacture",
+        "quantity, piece",
+        "ordered",
+    ),
     "open_quantity": ("order line total", "open quantity|piece, open to delivery", "open, to delivery|make"),
     "delivered": ("order line total actual", "delivered|done quantity|piece", "delivered|done"),
     "percent_done": ("percent order job", "percent|per delivered|done, progress"),
@@ -72,6 +80,7 @@ _RULES = {
         "price|amount piece|unit, price per product|quantity|100|thousand, piece|unit rate",
         "rate",
     ),
+    "hourly_rate": ("sales net labour machine quoted", "hourly price|rate|amount, hours rate"),
     "price_unit": ("", "per, pe, price unit"),
     "discount": ("line order percent", "discount"),
     "tax": ("total amount sales order line percent rate and charges lcy", "tax"),
@@ -84,7 +93,11 @@ _RULES = {
     ),
     "delivery_status": (_STATUS, "delivery|line|product|operation|work status|state"),
     "document_type": ("sales name description", "document|order type", "type"),
-    "finished": ("is completely fully manually order job line", "closed|done|delivered, closed|done date|actual"),
+    "finished": (
+        "is completely fully manually order job line",
+        "closed|done|delivered, closed|done|delivered date|actual",
+        "open",
+    ),
     "cancelled": ("is order line", "cancelled, cancelled date, rejection reason, return"),
     "segment": ("", "customer|market segment, customer group|type|class"),
     "currency": ("code document order", "currency"),
@@ -108,8 +121,11 @@ _ENTRIES = [
     for rank, entries in enumerate(ranks, 1)
     for entry in entries.split(", ")
 ]
+# In French and Spanish, the plain date of delivery is the one that is owed.
+_SUREST = {"datedelivraison": "due_date", "fechadeentrega": "due_date"}
 _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]\W*$")
-_PARENTS = {"line", "order", "operation", "job"}
+_PARENTS = {"line", "order", "operation", "job", "position"}
+_UNIT_LIKE = {"per", "percent", "piece", "unit", "m", "payment", "actual", "open", "hourly"}
 
 
 @dataclass(frozen=True)
@@ -117,6 +133,8 @@ class Meaning:
     terms: frozenset[str]
     ranks: dict[str, tuple[int, int]]
     """For each field that it could feed: its rank, and how many more terms it has than that needs. Lowest is best."""
+    has_remark: bool = False
+    """Whether it ends with something in brackets that was not understood."""
 
     def has(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)
@@ -148,7 +166,8 @@ def meaning_of(heading: str, unit: str = "") -> Meaning:
     heading = heading.removeprefix("# ") or heading
     found, plain = terms(heading), _REMARK.sub("", heading)
     ranks = _ranks(found)
-    if not ranks and not (found - terms(plain)) & {"per", "percent", "piece", "unit", "m", "payment", "actual", "open"}:
+    has_remark = not ranks and plain != heading and not (found - terms(plain)) & _UNIT_LIKE
+    if has_remark:
         ranks = _ranks(terms(plain))
     parent, _, child = heading.partition("/")
     if not ranks and child and terms(parent) & _PARENTS and not terms(parent) & {*TIME_UNITS, "price", "amount"}:
@@ -158,9 +177,11 @@ def meaning_of(heading: str, unit: str = "") -> Meaning:
     ranks = dict(ranks)
     if name := _OWN_NAMES.get(folded(plain)):
         ranks |= {name: (0, 0)} if name in ranks or not found - terms(plain) else {}
+    if name := _SUREST.get(folded(plain)):
+        ranks[name] = (1, 0)
     if unit and (qualified := _ranks(found | terms(unit))):
         ranks = qualified | {field: rank for field, rank in ranks.items() if field in qualified}
-    return Meaning(found | terms(unit), ranks)
+    return Meaning(found | terms(unit), ranks, has_remark)
 
 
 def _ranks(found: frozenset[str]) -> dict[str, tuple[int, int]]:

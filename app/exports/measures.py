@@ -1,6 +1,7 @@
 """From a row's numbers to its workload in the resource's unit, and its price for all pieces before tax."""
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from app.exports.amounts import unit_in, unit_named
 from app.exports.export import NOTHING_LEFT
 from app.exports.rows import Rows
 from app.exports.table import listed, shown, text_of
+from app.exports.workload_columns import PROGRESS
 from solvers.common.errors import InvalidInput
 from solvers.common.kernels import Floats
 
@@ -29,21 +31,22 @@ def measure(rows: Rows) -> Measures:
     """Rows that have nothing left to do, or no unit of time, are left out."""
     columns = rows.columns
     with np.errstate(all="ignore"):
-        work, unit = _time(rows, "workload", _unit_of_workload(rows))
+        unit = _unit_of_workload(rows)
+        work = _time(rows, "workload", unit)
         if "workload" in columns.per_piece:
-            work = work * _numbers(rows, "quantity") * rows.meaning("workload").scale
+            work = work * rows.numbers("quantity") * rows.meaning("workload").scale
             _note(rows, "{} is for one piece, and was multiplied by {}.", "workload", "quantity")
         if "setup" in columns.chosen:
-            setup = _time(rows, "setup", unit)[0]
+            setup = _time(rows, "setup", unit)
             work = np.where(np.isnan(work), setup, work + np.nan_to_num(setup))
             _note(rows, "{} was added to the workload.", "setup")
         left = _left(rows, work, unit) if columns.purpose.is_backlog else work
         done = work - left if left is not work else np.full(len(work), np.nan)
-        return Measures(_rounded(left), _money(rows, "price"), _money(rows, "variable_cost"), _rounded(done))
-
-
-def _numbers(rows: Rows, field: str) -> Floats:
-    return np.array([each if isinstance(each, float) else np.nan for each in rows.of(field)])
+        price = _money(rows, "price")
+        if columns.is_hourly:
+            price = _rounded(price * work * _factor(columns.purpose.time_unit, "hours", rows, "workload"))
+            _note(rows, "{} is for one hour, and was multiplied by the hours.", "price")
+        return Measures(_rounded(left), price, _money(rows, "variable_cost"), _rounded(done))
 
 
 def _rounded(values: Floats) -> Floats:
@@ -76,6 +79,10 @@ def _unit_of_workload(rows: Rows) -> str | None:
         purpose.warnings.append(
             f"{name} names no unit, and was read as {purpose.time_unit}. If it is not, set {_SAY_UNIT}."
         )
+    elif meaning.has_remark and not is_given:
+        purpose.warnings.append(
+            f"{name} names no unit that is known, and was read as {purpose.time_unit}. If it is not, set {_SAY_UNIT}."
+        )
     elif not is_given and not meaning.ranks.keys() & {"workload", "run", "per_piece"}:
         purpose.warnings.append(
             f"{name} was read as {purpose.time_unit} of work. If it counts pieces, every price per {purpose.unit} is "
@@ -85,36 +92,35 @@ def _unit_of_workload(rows: Rows) -> str | None:
     return None
 
 
-def _time(rows: Rows, field: str, unit: str | None) -> tuple[Floats, str | None]:
-    """In the resource's unit. A cell's own unit comes first, then its row's, and then the column's."""
-    purpose, column = rows.columns.purpose, rows.columns.chosen[field]
-    unit = unit if field == "workload" else rows.meaning(field).time_unit or unit
-    cells = [row[column] for row in rows.cells]
-    own = {cell: unit_in(cell) for cell in set(cells)}
-    own = {
-        cell: (unit or "hours") if each == "clock" else each
-        for cell, each in own.items()
-        if each not in (None, "pieces")
-    }
-    units = [own.get(cell, unit) for cell in cells] if own else [unit] * len(cells)
-    if "workload_unit" in rows.values and unit is None:
-        named = {cell: unit_named(text_of(cell)) for cell in set(rows.values["workload_unit"])}
-        units = [
-            each or named[cell] or "pieces" for each, cell in zip(units, rows.values["workload_unit"], strict=True)
-        ]
-    values, wanted = _numbers(rows, field), purpose.time_unit
-    factors, found = {each: _factor(each, wanted, rows, field) for each in set(units)}, set(units)
-    if np.isnan(list(factors.values())).any():
-        for index in np.flatnonzero(
-            np.isnan([factors[each] for each in units]) & (values != 0) & ~np.isnan(values)
-        ).tolist():
-            if units[index] == "days":
-                rows.refuse(index, field, f"is not a number of {wanted}; set `hours_per_day` to convert days")
-            else:
-                rows.refuse(index, "workload_unit", "is no unit of time; leave such rows out with `where`")
-    if converted := sorted(each for each in found if each and factors[each] != 1 and not np.isnan(factors[each])):
-        purpose.notes.append(f"{shown(rows.heading(field))} was converted from {' and '.join(converted)} to {wanted}.")
-    return values * (factors[units[0]] if len(found) == 1 else np.array([factors[each] for each in units])), unit
+def _time(rows: Rows, field: str, unit: str | None) -> Floats:
+    """In the resource's unit. `unit` is the workload's, which other columns share if they name none."""
+    if field != "workload":
+        unit = rows.meaning(field).time_unit or unit
+    purpose, values, units = rows.columns.purpose, rows.numbers(field), _units_by_row(rows, field, unit)
+    wanted = purpose.time_unit
+    factors = {each: _factor(each, wanted, rows, field) for each in set(units)}
+    by_row = np.array(list(map(factors.__getitem__, units)))
+    for index in np.flatnonzero(np.isnan(by_row) & (np.abs(values) > 0)).tolist():
+        if units[index] == "days":
+            rows.refuse(index, field, f"is not a number of {wanted}; set `hours_per_day` to convert days")
+        else:
+            rows.refuse(index, "workload_unit", "is no unit of time; leave such rows out with `where`")
+    if converted := sorted(each for each, factor in factors.items() if each and factor != 1 and not np.isnan(factor)):
+        _note(rows, f"{{}} was converted from {' and '.join(converted)} to {wanted}.", field)
+    return values * by_row
+
+
+def _units_by_row(rows: Rows, field: str, unit: str | None) -> list[str | None]:
+    """A cell's own unit comes first, then the column's, and then that in the row's column of units."""
+    cells = list(map(itemgetter(rows.columns.chosen[field]), rows.cells))
+    meant = {None: unit, "pieces": unit, "clock": unit or "hours"}
+    own = {cell: meant.get(written := unit_in(cell), written) for cell in set(cells)}
+    units = list(map(own.__getitem__, cells))
+    if unit or "workload_unit" not in rows.values:
+        return units
+    names = rows.values["workload_unit"]
+    named = {name: unit_named(text_of(name)) or "pieces" for name in set(names)}
+    return [each or named[name] for each, name in zip(units, names, strict=True)]
 
 
 def _factor(unit: str | None, wanted: str | None, rows: Rows, field: str) -> float:
@@ -136,65 +142,60 @@ def _factor(unit: str | None, wanted: str | None, rows: Rows, field: str) -> flo
 
 
 def _money(rows: Rows, field: str) -> Floats:
-    values, chosen, purpose = _numbers(rows, field), rows.columns.chosen, rows.columns.purpose
+    values, chosen, purpose = rows.numbers(field), rows.columns.chosen, rows.columns.purpose
     if field not in chosen:
         return values
     scale = purpose.options.money_scale or rows.meaning(field).scale
     if scale != 1:
         _note(rows, f"{{}} was multiplied by {scale:,.15g}.", field)
     if field in rows.columns.per_piece:
-        values = values * _numbers(rows, "quantity")
+        values = values * rows.numbers("quantity")
         _note(rows, "{} is for one piece, and was multiplied by {}.", field, "quantity")
     if field == "price" and "price_unit" in chosen:
-        values = values / np.fmax(_numbers(rows, "price_unit"), 1)
+        values = values / np.fmax(rows.numbers("price_unit"), 1)
         _note(rows, "{} says for how many pieces the price is.", "price_unit")
     if field == "price" and "discount" in chosen:
         values = values * (1 - _shares(rows, "discount"))
         _note(rows, "{} was taken off the price.", "discount")
     if field == "price" and "tax" in chosen:
-        column = chosen["tax"]
-        is_rate = rows.meaning("tax").has("percent", "rate") or any(
-            text.endswith("%") for text in rows.columns.sample.texts(column)
-        )
-        values = (
-            (values / (1 + _shares(rows, "tax"))).round(2) if is_rate else values - np.nan_to_num(_numbers(rows, "tax"))
-        )
+        if rows.meaning("tax").has("percent", "rate") or _has_percent_signs(rows, "tax"):
+            values = (values / (1 + _shares(rows, "tax"))).round(2)
+        else:
+            values = values - np.nan_to_num(rows.numbers("tax"))
         _note(rows, "{} was taken out of {}.", "tax", "price")
     return _rounded(values * scale)
 
 
+def _has_percent_signs(rows: Rows, field: str) -> bool:
+    return any(text.endswith("%") for text in rows.columns.sample.texts(rows.columns.chosen[field]))
+
+
 def _shares(rows: Rows, field: str) -> Floats:
     """A spreadsheet holds 40% as 0.4, so a column of bare numbers that never pass 1 is of fractions."""
-    values = np.nan_to_num(_numbers(rows, field))
-    has_signs = any(text.endswith("%") for text in rows.columns.sample.texts(rows.columns.chosen[field]))
+    values = np.nan_to_num(rows.numbers(field))
     is_whole = field != "percent_done" and values.max() == 1
-    return values if values.max() <= 1 and not has_signs and not is_whole else values / 100
+    return values if values.max() <= 1 and not _has_percent_signs(rows, field) and not is_whole else values / 100
 
 
 def _left(rows: Rows, work: Floats, unit: str | None) -> Floats:
     """The work that remains."""
     chosen, purpose = rows.columns.chosen, rows.columns.purpose
-    field = next(
-        (each for each in ("remaining", "done", "open_quantity", "delivered", "percent_done") if each in chosen), None
-    )
+    field = next((each for each in PROGRESS if each in chosen), None)
     if field is None:
         if not rows.meaning("workload").ranks.keys() & {"remaining", "open_quantity"}:
             return work
         left = work
     elif field in ("remaining", "done"):
-        hours = _time(rows, field, unit)[0]
+        hours = _time(rows, field, unit)
         left = np.where(np.isnan(hours), work, hours if field == "remaining" else work - hours)
     elif field == "percent_done":
         left = work * (1 - _shares(rows, field))
     else:
-        pieces, given = _numbers(rows, "quantity"), _numbers(rows, field)
+        pieces, given = rows.numbers("quantity"), rows.numbers(field)
         rest = given if field == "open_quantity" else pieces - given
         left = np.where(np.isnan(rest) | (pieces <= 0), work, work * rest / pieces)
-    used_up = [
-        index
-        for index in np.flatnonzero((left <= 0) & ((work > 0) | (left is work))).tolist()
-        if index not in rows.left_out
-    ]
+    is_used_up = (left <= 0) & ((work > 0) | (field is None))
+    used_up = [index for index in np.flatnonzero(is_used_up).tolist() if index not in rows.left_out]
     for index in used_up:
         rows.left_out[index], rows.closed[index] = NOTHING_LEFT, "open" if field == "done" else "finished"
     if field and not np.array_equal(left, work, equal_nan=True):

@@ -34,6 +34,7 @@ FIELDS = (
     "description",
     "quantity",
     "unit_price",
+    "hourly_rate",
     "unit_cost",
     "price_unit",
     "discount",

@@ -5,9 +5,9 @@ import numpy as np
 from app.exports.columns import Columns
 from app.exports.sample import equal, mostly, ratio
 from solvers.common.checks import require
+from solvers.common.kernels import Floats
 
 _HIGHEST_TAX = 0.3
-_MOST_UNNAMED = 60
 
 
 def choose_price(columns: Columns) -> None:
@@ -16,13 +16,20 @@ def choose_price(columns: Columns) -> None:
         if rate in chosen:
             chosen[field] = chosen.pop(rate)
             columns.per_piece.add(field)
-    if "price" not in chosen and not columns.is_given("price"):
+    if not {"price", "hourly_rate"} & chosen.keys() and not columns.is_given("price"):
         _choose_among_headings(columns)
+    if "hourly_rate" in chosen:
+        require(columns.purpose.time_unit, "columns", "an hourly_rate needs a resource that counts time")
+        chosen["price"], columns.is_hourly = chosen.pop("hourly_rate"), True
     rates = columns.named("unit_price")
-    columns.require(
-        "price", f"{columns.name(rates[0])} is for one piece, and no column has the quantity. " if rates else ""
-    )
-    if "price" in chosen:
+    advice = ""
+    if rates:
+        advice = (
+            f"{columns.name(rates[0])} is for one piece, and no column has the quantity. "
+            f"If it is for one hour, set {columns.option('hourly_rate', rates[0])}. "
+        )
+    columns.require("price", advice)
+    if "price" in chosen and not columns.is_hourly:
         _choose_quantity(columns, chosen["price"])
         _choose_tax(columns, chosen["price"])
     _choose_cost(columns)
@@ -35,8 +42,8 @@ def choose_price(columns: Columns) -> None:
 def _choose_among_headings(columns: Columns) -> None:
     named, note = columns.candidates("price"), columns.purpose.notes.append
     rates = [each for each in columns.candidates("unit_price") if not _counts_pieces(columns, each)]
-    wholes = list(named)
-    for each in named:
+    wholes = _without_order_totals(columns, named)
+    for each in list(wholes):
         others = [other for other in wholes if other != each]
         if (whole := _total_of(columns, each, others)) is not None:
             note(f"{columns.name(each)} is the price of one piece, and {columns.name(whole)} that of them all.")
@@ -47,19 +54,28 @@ def _choose_among_headings(columns: Columns) -> None:
         wholes.remove(each)
     if not wholes or columns.meaning(wholes[0]).may_be_per_piece:
         for rate in [*wholes[:1], *rates]:
-            if (whole := _total_of(columns, rate, _unnamed(columns), by_product=True)) is not None:
+            if (whole := _product_of(columns, rate, columns.unnamed())) is not None:
                 note(f"{columns.name(whole)} is the quantity times {columns.name(rate)}.")
                 wholes = [whole]
                 break
     if wholes and columns.sample.texts(wholes[0]):
         columns.take("price", wholes)
-    elif "quantity" in columns.chosen:
+    elif "quantity" in columns.chosen and rates:
         columns.take("price", rates[:1])
+    elif columns.purpose.time_unit:
+        columns.take("hourly_rate")
 
 
-def _unnamed(columns: Columns) -> list[int]:
-    taken, meanings = set(columns.chosen.values()), columns.header.meanings
-    return [column for column, each in enumerate(meanings) if not each.ranks and column not in taken][:_MOST_UNNAMED]
+def _without_order_totals(columns: Columns, named: list[int]) -> list[int]:
+    """Beside each line's own amount, one that is the same on all the lines of an order is the order's."""
+    if "order_id" not in columns.chosen:
+        return list(named)
+    ids = columns.sample.cells(columns.chosen["order_id"])
+    later = np.array([index for index in range(1, len(ids)) if ids[index] == ids[index - 1] != ""], dtype=np.intp)
+    steps = {each: columns.sample.numbers(each)[later] - columns.sample.numbers(each)[later - 1] for each in named}
+    if not any((np.abs(steps[each]) > 0).any() and not columns.meaning(each).may_be_per_piece for each in named):
+        return list(named)
+    return [each for each in named if (steps[each] != 0).any()]
 
 
 def _counts_pieces(columns: Columns, column: int) -> bool:
@@ -68,25 +84,38 @@ def _counts_pieces(columns: Columns, column: int) -> bool:
     return "price_unit" in columns.meaning(column).ranks and mostly(np.isin(numbers, (1, 10, 100, 1000)), numbers)
 
 
-def _total_of(columns: Columns, rate: int, others: list[int], by_product: bool = False) -> int | None:
-    """The one of the others that is this column times the quantity, if any is."""
+def _multipliers(columns: Columns) -> list[Floats]:
+    """What a rate might be multiplied by. A column of ones proves nothing."""
     numbers, chosen = columns.sample.numbers, columns.chosen
     counts = [numbers(chosen[field]) for field in ("quantity", "workload") if field in chosen]
-    pieces = [each for each in columns.candidates("price_unit") if _counts_pieces(columns, each)]
-    counts += [ratio(counts[0], numbers(each)) for each in pieces]
-    counts = [count for count in counts if not mostly(count == 1, count) or (count > 1).any()]
+    counts += [ratio(counts[0], numbers(each)) for each in _price_units(columns)]
+    return [count for count in counts if not mostly(count == 1, count) or (count > 1).any()]
+
+
+def _product_of(columns: Columns, rate: int, others: list[int]) -> int | None:
+    """The one of the others that is this column times the quantity, if any is."""
+    numbers = columns.sample.numbers
+    products = [numbers(rate) * count for count in _multipliers(columns)]
+    return next((other for other in others if any(equal(each, numbers(other)) for each in products)), None)
+
+
+def _total_of(columns: Columns, rate: int, others: list[int]) -> int | None:
+    """Like `_product_of`, but a discount or a tax may stand between them, or the file may leave out the quantity."""
+    if (whole := _product_of(columns, rate, others)) is not None or not columns.meaning(rate).may_be_per_piece:
+        return whole
+    counts = [np.where(count > 0, count, np.nan) for count in _multipliers(columns) if (count >= 2).any()]
     for other in others:
-        if any(equal(numbers(rate) * count, numbers(other)) for count in counts):
-            return other
-    for other in others if columns.meaning(rate).may_be_per_piece and not by_product else ():
-        times = ratio(numbers(other), numbers(rate))
-        # A discount or a tax may stand between them, or the file may leave out the quantity.
-        shares = [times / np.where(count > 0, count, np.nan) for count in counts if (count >= 2).any()]
-        if any(mostly((share >= 0.5) & (share <= 1 + _HIGHEST_TAX), share) for share in shares) and (times > 1.3).any():
-            return other
-        if equal(times, np.maximum(np.rint(times), 1)) and (times > 1.5).any():
+        times = ratio(columns.sample.numbers(other), columns.sample.numbers(rate))
+        shares = [times / count for count in counts]
+        is_near = any(mostly((share >= 0.5) & (share <= 1 + _HIGHEST_TAX), share) for share in shares)
+        is_multiple = equal(times, np.maximum(np.rint(times), 1))
+        if (is_near and (times > 1.3).any()) or (is_multiple and (times > 1.5).any()):
             return other
     return None
+
+
+def _price_units(columns: Columns) -> list[int]:
+    return [each for each in columns.candidates("price_unit") if _counts_pieces(columns, each)]
 
 
 def _is_net_of(columns: Columns, net: int, gross: int) -> bool:
@@ -97,14 +126,15 @@ def _is_net_of(columns: Columns, net: int, gross: int) -> bool:
     if any(equal(numbers(net) * (1 + rate / 100), numbers(gross)) and (rate > 0).any() for rate in taxes):
         return True
     rate = ratio(numbers(gross), numbers(net)) - 1
-    is_named = columns.meaning(net).has("net") or columns.meaning(gross).has("gross")
+    is_named = columns.meaning(net).has("net", "subtotal") or columns.meaning(gross).has("gross")
     return is_named and not columns.meaning(gross).has("net") and mostly((rate >= 0) & (rate <= _HIGHEST_TAX), rate)
 
 
 def _choose_quantity(columns: Columns, own: int) -> None:
     meaning, chosen, warn = columns.meaning(own), columns.chosen, columns.purpose.warnings.append
     has_pieces = "quantity" in chosen and bool((np.abs(columns.sample.numbers(chosen["quantity"]) - 1) > 0).any())
-    if meaning.is_per_piece and "price" not in columns.per_piece:
+    has_price_unit = meaning.may_be_per_piece and not columns.is_given("price") and _price_units(columns)
+    if (meaning.is_per_piece or has_price_unit) and "price" not in columns.per_piece:
         if "quantity" in chosen:
             columns.per_piece.add("price")
         if columns.is_given("price") and has_pieces:
@@ -118,7 +148,7 @@ def _choose_quantity(columns: Columns, own: int) -> None:
                 f"If it is for one piece, set {columns.option('unit_price', own)},quantity:HEADING."
             )
     if "price" in columns.per_piece:
-        columns.take("price_unit", [each for each in columns.candidates("price_unit") if _counts_pieces(columns, each)])
+        columns.take("price_unit", _price_units(columns))
         discounts = [each for each in columns.candidates("discount") if (columns.sample.numbers(each) > 0).any()]
         columns.take("discount", [each for each in discounts if _is_percent(columns, each)])
         if discounts and "discount" not in chosen and not columns.is_given("discount"):
@@ -140,43 +170,48 @@ def _is_percent(columns: Columns, column: int) -> bool:
 def _choose_tax(columns: Columns, own: int) -> None:
     """A total includes its tax if it says so, or if the tax is a round share of the rest and not of the total."""
     meaning, numbers = columns.meaning(own), columns.sample.numbers
-    if (
-        meaning.has("net", "subtotal")
-        or columns.is_given("tax")
-        or columns.is_given("price")
-        or columns.per_piece - {"workload"}
-    ):
+    is_settled = columns.is_given("tax") or columns.is_given("price") or "price" in columns.per_piece
+    if is_settled or meaning.has("net", "subtotal"):
         return
     taxes = [each for each in columns.candidates("tax") if (numbers(each) > 0).any()]
     paid = [each for each in taxes if not _is_percent(columns, each) and not columns.meaning(each).has("rate")]
-    others = [each for each in columns.candidates("price") if each != own]
-    is_net = any(_is_net_of(columns, own, each) for each in others) or (
-        paid and _is_round(numbers(paid[0]), numbers(own))
-    )
+    is_net = any(_is_net_of(columns, own, each) for each in columns.candidates("price") if each != own)
+    is_gross = meaning.has("gross", "grand")
+    if paid:
+        tax = numbers(paid[0])
+        rest = numbers(own) - tax
+        is_net = is_net or _is_round(tax, numbers(own))
+        is_gross = is_gross or _is_round(tax, rest) or any(equal(rest, numbers(each)) for each in columns.unnamed())
     if is_net and not meaning.has("gross"):
         return
-    if paid and (meaning.has("gross", "grand") or _is_round(numbers(paid[0]), numbers(own) - numbers(paid[0]))):
+    if paid and is_gross:
         columns.take("tax", paid)
     elif meaning.has("gross") and taxes:
         columns.take("tax", taxes)
-    elif meaning.has("gross") or (taxes and meaning.has("total")):
+    elif meaning.has("gross") or (taxes and meaning.has("total")) or _is_marked_up(columns, own):
         advice = columns.option("tax", taxes[0]) if taxes else "`columns` to a column without tax"
         columns.purpose.warnings.append(
             f"{columns.name(own)} may include tax, which is not the shop's to keep. If it does, set {advice}."
         )
 
 
-def _is_round(tax: np.ndarray, net: np.ndarray) -> bool:
+def _is_marked_up(columns: Columns, own: int) -> bool:
+    """Whether it exceeds the quantity times the price of a piece by what could be a tax."""
+    numbers, rates = columns.sample.numbers, columns.candidates("unit_price") + columns.candidates("price")
+    if not rates or "quantity" not in columns.chosen:
+        return False
+    net = numbers(rates[0]) * numbers(columns.chosen["quantity"])
+    extra = numbers(own) - net
+    return mostly(extra > 0.02 * net, extra) and _is_round(extra, net)
+
+
+def _is_round(tax: Floats, net: Floats) -> bool:
     """Rates are whole or half percents, or in a few countries one rate with a tenth or a quarter."""
     percent = 100 * ratio(tax, net)
     for step in (0.5, 0.25, 0.1):
-        rounded = np.rint(percent / step) * step
-        is_one = step == 0.5 or len(np.unique(rounded[rounded > 0])) == 1
-        if (
-            is_one
-            and mostly(np.abs(rounded * net / 100 - tax) <= 0.011, percent)
-            and (rounded <= 100 * _HIGHEST_TAX).any()
-        ):
+        rates = np.rint(percent / step) * step
+        is_usual = (rates <= 100 * _HIGHEST_TAX).any() and (step == 0.5 or len(np.unique(rates[rates > 0])) == 1)
+        if is_usual and mostly(np.abs(rates * net / 100 - tax) <= 0.011, percent):
             return True
     return False
 

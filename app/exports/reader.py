@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import tzinfo
@@ -11,6 +10,7 @@ from app.exports import limits
 from app.exports.choices import choose_columns
 from app.exports.decoding import decode
 from app.exports.delimited import read_delimited
+from app.exports.doubts import doubts_about
 from app.exports.export import ClosedOrder, Export, ExportReading, ExportTotals, OrderRow, SkippedRow
 from app.exports.families import find_families
 from app.exports.fields import read_fields
@@ -83,9 +83,8 @@ def read_orders(
     )
     rates = [row.price / (row.workload + (row.done or 0)) for row in orders if row.price]
     rate = round(statistics.median(rates), 2) if rates else None
-    export = Export(
-        orders, _totals(orders), reading, skipped, purpose.warnings + _doubts(orders, skipped), [], rate, closed
-    )
+    warnings = purpose.warnings + doubts_about(rows, orders, skipped)
+    export = Export(orders, _totals(orders), reading, skipped, warnings, [], rate, closed)
     return replace(export, summary=summary_of(export, purpose))
 
 
@@ -176,14 +175,3 @@ def _totals(rows: list[OrderRow]) -> ExportTotals:
 def _sum(values: list[float]) -> float:
     """Rounded to the digits that a float holds, so that 0.1 + 0.2 shows as 0.3."""
     return float(f"{math.fsum(values):.15g}")
-
-
-def _doubts(rows: list[OrderRow], skipped: list[SkippedRow]) -> list[str]:
-    warnings = []
-    if faulty := sum(row.is_faulty for row in skipped):
-        warnings.append(f"{faulty:,} of {faulty + len(rows):,} rows could not be used; `skipped` says why.")
-    if free := [row.line for row in rows if row.price == 0]:
-        warnings.append(f"Orders with a price of 0 were kept (line {listed(free, 5)}).")
-    if repeated := [name for name, count in Counter(row.order_id for row in rows).items() if name and count > 1]:
-        warnings.append(f"Some order ids are on several rows ({listed(repeated, 3)}). Each row counts as an order.")
-    return warnings

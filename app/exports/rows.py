@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from app.exports.columns import Columns
 from app.exports.export import Status
 from app.exports.headings import Meaning
 from app.exports.table import Cell, shown, text_of
+from solvers.common.kernels import Floats
 
 
 @dataclass
@@ -33,6 +36,12 @@ class Rows:
     def of(self, name: str) -> list[Any]:
         """All None for a field that the file lacks."""
         return self.values.get(name) or [None] * len(self.lines)
+
+    def numbers(self, name: str) -> Floats:
+        """NaN where a row has none."""
+        if name not in self.values:
+            return np.full(len(self.lines), np.nan)
+        return np.array([each if isinstance(each, float) else np.nan for each in self.values[name]])
 
     def meaning(self, name: str) -> Meaning:
         return self.columns.meaning(self.columns.chosen[name])

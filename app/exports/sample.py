@@ -12,13 +12,18 @@ from app.exports.table import Cell, Unreadable, text_of, value_text
 from solvers.common.kernels import Bools, Floats
 
 SIZE = 200
+# Rows are taken in runs, so that the lines of an order stay together.
+_RUN = 5
 # A relation may fail on this share of the rows, which leaves room for a totals row or a slip.
 MOST_EXCEPTIONS = 0.2
 
 
 class Sample:
     def __init__(self, rows: Sequence[Sequence[Cell]], decimal: str | None, date_order: str | None) -> None:
-        self.rows = rows if len(rows) <= SIZE else [rows[int(at)] for at in np.linspace(0, len(rows) - 1, SIZE)]
+        self.rows = rows
+        if len(rows) > SIZE:
+            starts = np.linspace(0, len(rows) - _RUN, SIZE // _RUN).astype(int).tolist()
+            self.rows = [row for start in starts for row in rows[start : start + _RUN]]
         self._decimal, self._date_order = decimal, date_order
         self._numbers: dict[int, Floats] = {}
 

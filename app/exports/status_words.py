@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from app.exports.export import Status
 from app.exports.table import folded
 
-Document: TypeAlias = Literal["order", "quote", "invoice", "other"]
+Document: TypeAlias = Literal["order", "quote", "invoice", "credit", "other"]
 
 # `won` is an order under way. `open` is one too in a backlog, but in a log of quotes it is undecided.
 _STATUSES: dict[Status, str] = {
@@ -15,23 +15,23 @@ _STATUSES: dict[Status, str] = {
     "sold, released, locked, firm, firm planned, active, started, not started, in progress, progress, in process, "
     "in production, wip, ready, to do, scheduled, to deliver, to deliver and bill, to ship, backorder, backordered, "
     "pending fulfillment, pending billing partially fulfilled, pending prepayment, partial, being processed, "
-    "waiting for components, waiting for another wo, material transferred, late, overdue, "
-    "gewonnen, Auftrag, Verkaufsauftrag, beauftragt, bestellt, bestätigt, freigegeben, fest geplant, eröffnet, aktiv, "
-    "begonnen, in Arbeit, in Bearbeitung, in Fertigung, in Produktion, zu liefern, auszuliefern, "
-    "auszuliefern und abzurechnen, gagné, accepté, confirmé, commandé, bon de commande, lancé, validé, en cours, "
-    "en production, en fabrication, à livrer, à livrer et facturer, ganado, aceptado, confirmado, pedido, "
+    "waiting for components, waiting for another wo, material transferred, late, overdue, gewonnen, Auftrag, "
+    "Verkaufsauftrag, beauftragt, bestellt, bestätigt, freigegeben, fest geplant, eröffnet, aktiv, begonnen, läuft, "
+    "laufend, à faire, por hacer, en fabricación, in Arbeit, in Bearbeitung, in Fertigung, in Produktion, zu liefern, "
+    "auszuliefern, auszuliefern und abzurechnen, gagné, accepté, confirmé, commandé, bon de commande, lancé, validé, "
+    "en cours, en production, en fabrication, à livrer, à livrer et facturer, ganado, aceptado, confirmado, pedido, "
     "pedido de venta, orden de venta, lanzado, liberado, activo, en curso, en proceso, en progreso, en producción, "
     "por entregar, para entregar, por entregar y facturar, pendiente de entrega",
     "open": "open, new, pending, planned, submitted, approved, pending approval, on hold, hold, stopped, waiting, "
-    "blocked, offen, neu, geplant, ausstehend, angehalten, gesperrt, ouvert, nouveau, planifié, en attente, "
-    "abierto, nuevo, planificado, pendiente, en espera",
+    "blocked, offen, neu, geplant, ausstehend, angehalten, gesperrt, Genehmigung ausstehend, pending release, "
+    "to approve, ouvert, nouveau, planifié, en attente, abierto, nuevo, planificado, pendiente, en espera",
     "finished": "completed, complete, done, finished, closed, shipped, dispatched, despatched, delivered, fulfilled, "
-    "full, processed, produced, posted, invoiced, billed, paid, to bill, to close, pending billing, "
-    "technically completed, erledigt, fertig, fertiggestellt, fertiggemeldet, beendet, abgeschlossen, geschlossen, "
-    "technisch abgeschlossen, geliefert, ausgeliefert, versandt, versendet, bearbeitet, fakturiert, berechnet, "
-    "abgerechnet, abzurechnen, bezahlt, terminé, fait, achevé, livré, expédié, facturé, soldé, clôturé, clos, fermé, "
-    "payé, à facturer, terminado, hecho, finalizado, completado, completo, entregado, servido, facturado, cerrado, "
-    "pagado, por facturar",
+    "collected, picked up, ready to invoice, to invoice, to be invoiced, abgeholt, enviado, retiré, full, processed, "
+    "produced, posted, invoiced, billed, paid, to bill, to close, pending billing, technically completed, erledigt, "
+    "fertig, fertiggestellt, fertiggemeldet, beendet, abgeschlossen, geschlossen, technisch abgeschlossen, geliefert, "
+    "ausgeliefert, versandt, versendet, bearbeitet, fakturiert, berechnet, abgerechnet, abzurechnen, bezahlt, "
+    "terminé, fait, achevé, livré, expédié, facturé, soldé, clôturé, clos, fermé, payé, à facturer, terminado, hecho, "
+    "finalizado, completado, completo, entregado, servido, facturado, cerrado, pagado, por facturar",
     "cancelled": "cancelled, canceled, cancel, void, voided, deleted, storniert, storno, abgebrochen, abgesagt, "
     "gelöscht, annulliert, annulé, supprimé, cancelado, anulado, eliminado",
     "draft": "draft, quote, quoted, quotation, quotation sent, quote sent, estimate, proposal, simulated, template, "
@@ -52,17 +52,18 @@ _DOCUMENTS: dict[Document, str] = {
     "order": "order, sales order, standard order, rush order, work order, production order, job, sales, Auftrag, "
     "Terminauftrag, Kundenauftrag, Verkaufsauftrag, Bestellung, commande, bon de commande, commande client, pedido, "
     "pedido de venta, orden de venta",
-    "quote": "quote, quotation, sales quote, estimate, inquiry, enquiry, Angebot, Anfrage, devis, oferta, presupuesto, "
-    "cotización",
+    "quote": "quote, quotation, sales quote, estimate, inquiry, enquiry, Angebot, Anfrage, devis, oferta, "
+    "presupuesto, cotización",
     "invoice": "invoice, sales invoice, customer invoice, out invoice, sales receipt, Rechnung, facture, factura",
-    "other": "credit, credit memo, credit note, credit memo request, sales credit memo, customer credit note, refund, "
-    "refund receipt, out refund, return, returns, return order, sales return, sales return order, "
-    "return authorization, rma, debit memo, debit note, debit memo request, blanket order, contract, "
-    "purchase order, payment, deposit, bill, "
-    "journal, general journal, delivery note, Gutschrift, Gutschriftsanforderung, Lastschrift, Storno, Stornorechnung, "
-    "Retoure, Reklamation, Rücksendung, Rahmenauftrag, Lieferschein, Zahlung, avoir, note de crédit, retour, "
-    "commande cadre, commande ouverte, bon de livraison, paiement, abono, nota de crédito, nota de abono, "
-    "factura rectificativa, devolución, pedido de devolución, pedido abierto, albarán, pago",
+    "credit": "credit memo, credit note, credit memo request, sales credit memo, customer credit note, refund, "
+    "refund receipt, out refund, return, returns, return order, sales return, sales return order, rma, "
+    "return authorization, Gutschrift, Gutschriftsanforderung, Verkaufsgutschrift, Rechnungskorrektur, "
+    "Stornorechnung, Retoure, Rücksendung, avoir, avoir client, facture d'avoir, note de crédit, retour, "
+    "retour vente, abono, nota de crédito, nota de abono, factura rectificativa, devolución, pedido de devolución",
+    "other": "credit, debit memo, debit note, debit memo request, blanket order, contract, purchase order, payment, "
+    "deposit, bill, journal, general journal, delivery note, Lastschrift, Storno, Reklamation, Rahmenauftrag, "
+    "Lieferschein, Zahlung, commande cadre, commande ouverte, bon de livraison, paiement, pedido abierto, albarán, "
+    "pago",
 }
 _YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "vrai", "si", "verdadero"}
 _NO = {"no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso"}
@@ -70,6 +71,13 @@ _FULLY = re.compile("^(fully|completely|vollstandig|komplett|voll|entierement|to
 _PARTLY = re.compile("^(partially|partly|part|notyet|not|un|teilweise|teil|nochnicht|nicht|non|pas|no|sin)")
 _PARTLY_TOO = re.compile("partiellement|parcialmente")
 _ENDING = re.compile("(e?s|e|[ao]s?)$")
+_BETWEEN = re.compile(r" [-–] |[/&,+()]| (?:and|und|et|y) ")
+_CANCELLED_BY = re.compile(
+    r"(?:cancell?ed|storniert|annulée?|(?:cancel|anul)ad[oa]) (?:by|on|vom|durch|am|par|le|por) "
+)
+_WAITING_FOR = re.compile(
+    r"(?:awaiting|waiting|wartet|warten|en attente|esperando) (?!.*(?:pay|invoic|zahl|paie|pago))"
+)
 _CODE_BEFORE = re.compile(r"^(?:\d+\W+|\w{1,2} ?[-–:=] +)(?=\w{3})")
 
 _STATUS_OF = {folded(word): status for status, words in _STATUSES.items() for word in words.split(", ")}
@@ -83,6 +91,14 @@ def status_of(text: str) -> Status | None:
         return status
     if _word(_PARTLY.sub("", key)) == "finished" or _word(_PARTLY_TOO.sub("", key)) == "finished":
         return "won"
+    if _CANCELLED_BY.match(text.lower()):
+        return "cancelled"
+    if _WAITING_FOR.match(text.lower()):
+        return "open"
+    # `Shipped & Invoiced` says one thing twice.
+    parts = {_word(folded(part)) for part in _BETWEEN.split(text) if part.strip()}
+    if len(parts) == 1 and None not in parts:
+        return parts.pop()
     codes = set(text.split())
     return next((status for status, known in _SAP.items() if codes & set(known.split())), None)
 

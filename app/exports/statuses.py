@@ -62,6 +62,7 @@ def _statuses(rows: Rows, field: str, live: Sequence[int], purpose: Purpose) -> 
     asks_if_won = field in rows.columns.chosen and rows.meaning(field).has("won", "win", "result", "outcome")
     statuses: dict[Cell, Status | None] = {}
     unknown: Counter[str] = Counter()
+    credits: set[Cell] = set()
     for cell, count in _counted(cells, [index for index in live if index not in rows.left_out]).items():
         text = text_of(cell)
         key = text if text == "-1" else folded(text) or text
@@ -74,8 +75,12 @@ def _statuses(rows: Rows, field: str, live: Sequence[int], purpose: Purpose) -> 
                     f"If it means that the customer said no, set outcomes={text[:40]}:lost."
                 )
         statuses[cell] = status
-        if text and not status:
+        if not status and document_of(text) == "credit":
+            credits.add(cell)
+        elif text and not status:
             unknown[text] += count
+    if credits:
+        rows.left_out |= {index: NOT_AN_ORDER for index in live if cells[index] in credits}
     if unknown:
         _doubt(heading, unknown, len(statuses.keys() - {""}), field, purpose)
     return [statuses.get(cell) for cell in cells]
@@ -115,7 +120,9 @@ def _documents(rows: Rows, live: Sequence[int], purpose: Purpose) -> list[Status
     """An invoice beside orders bills one of them again. Invoices alone are a history of what was sold."""
     cells = rows.values["document_type"]
     kinds = {cell: document_of(text_of(cell)) for cell in _counted(cells, live)}
-    others = {"other", "invoice"} if "order" in kinds.values() and not purpose.is_backlog else {"other"}
+    others = {"credit", "other"}
+    if "order" in kinds.values() and not purpose.is_backlog:
+        others.add("invoice")
     for index in live:
         if kinds[cells[index]] in others:
             rows.left_out[index] = NOT_AN_ORDER
@@ -133,6 +140,9 @@ def _documents(rows: Rows, live: Sequence[int], purpose: Purpose) -> list[Status
 def _flags(rows: Rows, field: str, live: Sequence[int]) -> list[Status | None]:
     """A column such as `Closed`, which holds a yes or the date, or a reason for rejection."""
     cells, meaning = rows.values[field], rows.meaning(field)
+    if meaning.has("open"):
+        noes = {cell for cell in set(cells) if truth_of(text_of(cell)) is False}
+        return ["finished" if cell in noes else None for cell in cells]
     is_set = {
         cell
         for cell in _counted(cells, live)

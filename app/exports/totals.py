@@ -14,16 +14,29 @@ _TOTAL = (
 )
 _ALONE = re.compile(rf"\W*(?:{_TOTAL})(?: g[eé]n[eé]ral)?\W*", re.IGNORECASE)
 WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
+_OF = re.compile(r"^(?:for|of|für|de|pour) ", re.IGNORECASE)
+_LETTER = re.compile("[A-Za-z]{3}")
 # A report rounds each row and its total apart.
-_ROUNDING = 0.031
+ROUNDING = 0.031
+_MOST_TIES = 20
+
+
+def has_word(text: str) -> bool:
+    """Most cells are numbers and dates, which are told apart faster than the words are looked for."""
+    return bool(_LETTER.search(text) and WORD.search(text))
 
 
 def is_total_label(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 30 and bool(_ALONE.fullmatch(cell))
 
 
+def subject_of(label: str) -> str:
+    """What `Total for Elm Works` is the total of."""
+    return _OF.sub("", WORD.sub("", label).strip(" :-"))
+
+
 def mentions_total(row: Sequence[Cell]) -> bool:
-    return any(isinstance(cell, str) and WORD.search(cell) for cell in row)
+    return any(isinstance(cell, str) and has_word(cell) for cell in row if cell)
 
 
 class Sums:
@@ -37,15 +50,18 @@ class Sums:
 
     def span(self, index: int) -> int:
         """The most rows just above it, or just below, that add up to all of the row's amounts. 0 if none do."""
-        found = []
-        for amounts, running, turns, ordered in zip(
-            self._amounts, self._running, self._turns, self._sorted, strict=True
-        ):
-            if np.isfinite(amount := amounts[index]) and amount:
-                spans = set()
-                for sign, at in ((1, index), (-1, index + 1)):
-                    low, high = ordered.searchsorted(running[at] - sign * amount + np.array([-_ROUNDING, _ROUNDING]))
-                    counts = self._count[at] - self._count[turns[low : min(high, low + 20)]]
-                    spans |= {count for count in counts.tolist() if count * sign > 0}
-                found.append(spans)
-        return max(map(abs, set.intersection(*found)), default=0) if found else 0
+        given = [column for column, amounts in enumerate(self._amounts) if abs(amounts[index]) > 0]
+        runs = [self._runs(column, index) for column in given]
+        return max(map(abs, set.intersection(*runs)), default=0) if runs else 0
+
+    def _runs(self, column: int, index: int) -> set[int]:
+        """The lengths of the runs of rows that add up to this one; negative for those below it."""
+        amount, running = self._amounts[column].item(index), self._running[column]
+        found = set()
+        for sign, edge in ((1, index), (-1, index + 1)):
+            other_edge = running.item(edge) - sign * amount
+            low, high = self._sorted[column].searchsorted((other_edge - ROUNDING, other_edge + ROUNDING)).tolist()
+            for turn in self._turns[column][low : min(high, low + _MOST_TIES)].tolist():
+                if (count := self._count.item(edge) - self._count.item(turn)) * sign > 0:
+                    found.add(count)
+        return found

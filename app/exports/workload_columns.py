@@ -5,8 +5,10 @@ import numpy as np
 from app.exports.amounts import unit_named
 from app.exports.columns import Columns
 from app.exports.sample import equal, mostly
+from solvers.common.errors import InvalidInput
 
-_PROGRESS = ("remaining", "done", "open_quantity", "delivered", "percent_done")
+PROGRESS = ("remaining", "done", "open_quantity", "delivered", "percent_done")
+_TIMES = ("hours", "minutes", "seconds", "time", "duration", "work")
 
 
 def choose_workload(columns: Columns) -> None:
@@ -31,7 +33,7 @@ def choose_workload(columns: Columns) -> None:
     if purpose.is_backlog:
         _choose_progress(columns, own)
     else:
-        columns.chosen = {field: column for field, column in chosen.items() if field not in _PROGRESS}
+        columns.chosen = {field: column for field, column in chosen.items() if field not in PROGRESS}
 
 
 def _open_quantities(columns: Columns) -> list[int]:
@@ -41,37 +43,58 @@ def _open_quantities(columns: Columns) -> list[int]:
 
 def _choose_among_headings(columns: Columns, quantities: list[int]) -> None:
     """The first of these that the file has: hours in all, hours to run, hours a piece, hours left or spent, pieces."""
-    purpose, numbers = columns.purpose, columns.sample.numbers
-    wholes = [each for each in columns.candidates("workload") if purpose.time_unit or _is_plain(columns, each)]
-    if quantities and (numbers(quantities[0]) > 1).any():
-        pieces = numbers(quantities[0])
-        for each in list(wholes):
-            if any(other != each and equal(numbers(each) * pieces, numbers(other)) for other in wholes):
-                wholes.remove(each)
-    parts = [*columns.candidates("setup")[:1], *(columns.candidates("run") or wholes)[:1]]
-    if len(parts) == 2 and (
-        sums := [each for each in wholes if equal(sum(map(numbers, parts[1:]), numbers(parts[0])), numbers(each))]
-    ):
-        wholes = sums[:1]
-    sources = [wholes]
+    purpose = columns.purpose
+    sources = [_whole_times(columns, quantities)]
     if purpose.time_unit:
-        partial = [
-            each
-            for each in columns.candidates("remaining" if purpose.is_backlog else "done")
-            if _is_time(columns, each)
-        ]
-        sources += [columns.candidates("run"), columns.candidates("per_piece") if quantities else [], partial]
-    found = next((each for each in sources if each and columns.sample.texts(each[0])), quantities)
-    columns.take("workload", found)
+        partial = columns.candidates("remaining" if purpose.is_backlog else "done")
+        sources.append(columns.candidates("run"))
+        sources.append(columns.candidates("per_piece") if quantities else [])
+        sources.append([each for each in partial if columns.meaning(each).has(*_TIMES)])
+    found = next((each for each in sources if each and columns.sample.texts(each[0])), None)
+    columns.take("workload", found or _unnamed_time(columns) or quantities)
 
 
-def _is_plain(columns: Columns, column: int) -> bool:
-    """For a resource that counts pieces, a duration is no workload."""
-    return columns.meaning(column).has("hours", "work")
+def _whole_times(columns: Columns, quantities: list[int]) -> list[int]:
+    """Without those that the arithmetic shows to be for one piece, or to lack the set-up."""
+    numbers, wholes = columns.sample.numbers, columns.candidates("workload")
+    if not columns.purpose.time_unit:
+        # For a resource that counts pieces, a duration is no workload.
+        wholes = [each for each in wholes if columns.meaning(each).has("hours", "work")]
+    if quantities and (numbers(quantities[0]) > 1).any():
+        for each in list(wholes):
+            for_all = numbers(each) * numbers(quantities[0])
+            if any(other != each and equal(for_all, numbers(other)) for other in wholes):
+                wholes.remove(each)
+    setups, runs = columns.candidates("setup"), columns.candidates("run") or wholes
+    if setups and runs:
+        with_setup = numbers(setups[0]) + numbers(runs[0])
+        return [each for each in wholes if equal(with_setup, numbers(each))][:1] or wholes
+    return wholes
 
 
-def _is_time(columns: Columns, column: int) -> bool:
-    return columns.meaning(column).has("hours", "minutes", "seconds", "time", "duration", "work")
+def _unnamed_time(columns: Columns) -> list[int]:
+    """`CNC Hours` is a likelier workload than a count of pieces."""
+    if not columns.purpose.time_unit:
+        return []
+    found = [each for each in columns.unnamed() if _is_timed(columns, each) and columns.holds(each, "workload")]
+    if len(found) > 1 or (found and columns.meaning(found[0]).has("per", "hourly", "piece")):
+        raise InvalidInput(
+            "columns",
+            f"the workload may depend on {' and '.join(map(columns.name, found[:5]))}. Give the file a column with "
+            "each row's hours in all, or say which to use, as in columns=workload:HEADING",
+        )
+    if found:
+        columns.purpose.warnings.append(
+            f"{columns.name(found[0])} was read as the workload, since no other column has hours. "
+            f"To confirm it, set {columns.option('workload', found[0])}."
+        )
+    return found
+
+
+def _is_timed(columns: Columns, column: int) -> bool:
+    meaning = columns.meaning(column)
+    is_other = meaning.has("price", "amount", "cost", "rate", "lead", "wait", "delivery", "actual", "open")
+    return meaning.has("hours", "minutes", "hourly") and not is_other
 
 
 def _choose_setup(columns: Columns, own: int) -> None:
@@ -96,37 +119,30 @@ def _choose_unit(columns: Columns, own: int) -> None:
     """The nearest to the right of the workload that names a time, unless the heading has its own unit."""
     if columns.meaning(own).time_unit or columns.purpose.options.workload_unit or not columns.purpose.time_unit:
         return
-    found = [
-        each
-        for each in columns.candidates("workload_unit")
-        if {unit_named(text) for text in columns.sample.texts(each)} - {None, "pieces"}
-    ]
-    columns.take("workload_unit", sorted(found, key=lambda each: (each < own, abs(each - own))))
+    named = columns.candidates("workload_unit")
+    beside = [each for each in columns.unnamed() if each == own + 1 and columns.holds(each, "workload_unit")]
+    found = [each for each in named + beside if set(map(unit_named, columns.sample.texts(each))) - {None, "pieces"}]
+    unit = columns.take("workload_unit", sorted(found, key=lambda each: (each < own, abs(each - own))))
+    if unit is None and own + 1 in named and "quantity" not in columns.chosen and not columns.is_given("workload"):
+        columns.purpose.warnings.append(
+            f"{columns.name(own)} was read as {columns.purpose.time_unit}, but {columns.name(own + 1)} says that it "
+            "counts pieces. Export the hours, or confirm it with `workload_unit`."
+        )
 
 
 def _choose_progress(columns: Columns, own: int) -> None:
-    """A bare heading such as `Open` may count pieces, hours or money, so its values must lie within the whole."""
+    """The first column that shows it: hours left or spent, pieces left or delivered, or a percentage."""
     chosen, numbers = columns.chosen, columns.sample.numbers
     quantity = chosen.get("quantity")
-    if any(field in chosen for field in _PROGRESS) or "remaining" in columns.meaning(own).ranks:
+    counted = [columns.meaning(each) for each in (own, quantity) if each is not None]
+    is_open_already = "remaining" in counted[0].ranks or any("open_quantity" in each.ranks for each in counted)
+    if is_open_already or not chosen.keys().isdisjoint(PROGRESS):
         return
-    if quantity is not None and "open_quantity" in columns.meaning(quantity).ranks:
-        return
-    if "open_quantity" in columns.meaning(own).ranks:
-        return
-
-    def found(field: str, whole: int | None, *named: str) -> list[int]:
-        return [
-            each
-            for each in (columns.candidates(field) if whole is not None else ())
-            if columns.meaning(each).has(*named)
-            or (len(columns.meaning(each).terms) < 3 and mostly(numbers(each) <= numbers(whole or 0), numbers(each)))
-        ]
-
-    counts_time = own != quantity
-    times = ("hours", "minutes", "seconds", "time", "duration", "work")
-    remaining, done = (found(field, own if counts_time else None, *times) for field in ("remaining", "done"))
-    left, delivered = (found(field, quantity, "quantity", "piece") for field in ("open_quantity", "delivered"))
+    time = own if own != quantity else None
+    remaining, done = (_parts_of(columns, time, field, _TIMES) for field in ("remaining", "done"))
+    left, delivered = (
+        _parts_of(columns, quantity, field, ("quantity", "piece")) for field in ("open_quantity", "delivered")
+    )
     if delivered and quantity is not None:
         # `Qty. to Ship` may be only the next shipment.
         rest = numbers(quantity) - np.nan_to_num(numbers(delivered[0]))
@@ -142,3 +158,22 @@ def _choose_progress(columns: Columns, own: int) -> None:
         if candidates and columns.sample.texts(candidates[0]):
             columns.take(field, candidates)
             return
+    for each in columns.unnamed():
+        if columns.meaning(each).terms == {"delivery", "quantity"} and quantity is not None:
+            columns.purpose.warnings.append(
+                f"{columns.name(each)} was not read. If it counts what has been delivered, set "
+                f"{columns.option('delivered', each)}; if what is left, {columns.option('open_quantity', each)}."
+            )
+
+
+def _parts_of(columns: Columns, whole: int | None, field: str, units: tuple[str, ...]) -> list[int]:
+    """A bare heading such as `Open` may count pieces, hours or money, so its values must lie within the whole."""
+    if whole is None:
+        return []
+
+    def is_part(column: int) -> bool:
+        meaning, values = columns.meaning(column), columns.sample.numbers(column)
+        is_bare = len(meaning.terms) < 3
+        return meaning.has(*units) or (is_bare and mostly(values <= columns.sample.numbers(whole), values))
+
+    return list(filter(is_part, columns.candidates(field)))
