@@ -34,10 +34,7 @@ def choose_columns(table: Table, header: Header, purpose: Purpose) -> Columns:
         others = [] if columns.is_given("outcome") else columns.candidates("outcome")
         columns.take("delivery_status", columns.candidates("delivery_status") + others)
         _choose_unnamed_status(columns)
-        # The date of a first shipment does not close an order of which some is left.
-        shows_progress = not columns.chosen.keys().isdisjoint(PROGRESS)
-        flags = columns.candidates("finished")
-        columns.take("finished", [each for each in flags if not (shows_progress and columns.meaning(each).has("date"))])
+        columns.take("finished", [each for each in columns.candidates("finished") if _closes_orders(columns, each)])
     columns.take("document_type", columns.candidates("document_type") or _unnamed_document_types(columns))
     for field in ("cancelled", "segment", "currency", "work_centre", "line", "customer", "description"):
         columns.take(field)
@@ -64,6 +61,22 @@ def _choose_unnamed_status(columns: Columns) -> None:
                 "heading."
             )
             return
+
+
+def _closes_orders(columns: Columns, column: int) -> bool:
+    """The date of a first shipment does not, nor a `Completion Date` that every order has."""
+    sample = columns.sample
+    if not np.isfinite(days := sample.days(column)).any() or columns.is_given("finished"):
+        return True
+    if not columns.chosen.keys().isdisjoint(PROGRESS):
+        return False
+    if not np.isfinite(days[np.isfinite(sample.days(columns.chosen["due_date"]))]).all():
+        return True
+    columns.purpose.warnings.append(
+        f"Every order has a date under {columns.name(column)}, which was therefore taken for a plan. "
+        f"If they are all finished, set {columns.option('finished', column)}."
+    )
+    return False
 
 
 def _unnamed_document_types(columns: Columns) -> list[int]:

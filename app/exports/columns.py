@@ -20,7 +20,8 @@ _NUMBERS = (
 )
 # A wrong guess at one of these changes the totals, so a doubt is said, and a tie is refused.
 _WEIGHTY = ("order_id", "order_date", "due_date", "workload", "price", "variable_cost")
-_MOST_UNNAMED = 60
+# Columns are compared in pairs, so a very wide table has only its likeliest looked at.
+_MOST_RIVALS, _MOST_UNNAMED = 12, 60
 
 
 def _known(recognise: Callable[[str], Any]) -> Callable[[Cell], Any]:
@@ -96,7 +97,7 @@ class Columns:
         """Whatever they hold."""
         taken = set() if taken_too else set(self.chosen.values())
         found = [column for column, each in enumerate(self.header.meanings) if field in each.ranks]
-        return sorted(set(found) - taken, key=lambda column: (self._rank(field, column), column))
+        return sorted(set(found) - taken, key=lambda column: (self._rank(field, column), column))[:_MOST_RIVALS]
 
     def unnamed(self) -> list[int]:
         """Those whose heading is not known, and so can be told only by what they hold."""

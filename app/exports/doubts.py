@@ -14,6 +14,7 @@ _SCALE = re.compile(
     re.IGNORECASE,
 )
 _TIME_UNIT = re.compile(r"\b(?:in|en) (?:minut|second|sekund|segund|days|tagen|jours|d[ií]as)", re.IGNORECASE)
+_FACTOR = re.compile(r"(?<!\d)10+(?!\d)")
 _EXAMPLE = re.compile(r"example|beispiel|exemple|ejemplo|e\.g\.|z\. ?b\.", re.IGNORECASE)
 _MOST_NOTES = 20
 
@@ -50,6 +51,13 @@ def _from_captions(rows: Rows) -> list[str]:
             f"The file says {shown(text)}, but {shown(rows.heading('price'))} was read as it stands. "
             "Set `money_scale` to 1000 if it is in thousands, or to 1 if it is right."
         )
+    for field in ("workload", "price"):
+        is_settled = (
+            columns.is_given(field) or field not in columns.chosen or (field == "price" and options.money_scale)
+        )
+        if not is_settled and _FACTOR.search(rows.meaning(field).remark):
+            advice = "set `money_scale`" if field == "price" else "convert the column"
+            warnings.append(f"{shown(rows.heading(field))} was read as it stands. If it is scaled, {advice}.")
     has_no_unit = not rows.meaning("workload").time_unit and not options.workload_unit
     if has_no_unit and (text := next(filter(_TIME_UNIT.search, texts), None)):
         warnings.append(

@@ -142,6 +142,8 @@ def _joined(rows: Rows, indexes: list[int], own: list[OrderRow], once: set[str])
 
 def _deliveries(own: list[OrderRow], work: list[float]) -> list[tuple[date, list[int]]]:
     """Each due date with the places of its lines. A line without work goes with the first that has some."""
+    if len({row.due_date for row in own}) == 1:
+        return [(own[0].due_date, list(range(len(own))))]
     deliveries = defaultdict(list)
     first = next((row.due_date for row, each in zip(own, work, strict=True) if each), own[0].due_date)
     for place, row in enumerate(own):
@@ -183,8 +185,10 @@ def _shares(amounts: list[float | None], is_once: bool, is_sum: bool) -> list[fl
     """What each row adds to its order."""
     if is_sum and any(amounts[1:]):
         return [None, *amounts[1:]]
+    if not is_once:
+        return amounts
     first = next((place for place, each in enumerate(amounts) if each), 0)
-    return [each if place == first or not is_once else None for place, each in enumerate(amounts)]
+    return [each if place == first else None for place, each in enumerate(amounts)]
 
 
 def _of_operations(amounts: list[float | None], lines: list[int], is_once: bool) -> float | None:
@@ -199,7 +203,7 @@ def _of_operations(amounts: list[float | None], lines: list[int], is_once: bool)
 
 def _sum(amounts: Sequence[float | None]) -> float | None:
     given = [each for each in amounts if each is not None]
-    return float(f"{math.fsum(given):.15g}") if given else None
+    return float(f"{math.fsum(given):.15g}") if len(given) > 1 else given[0] if given else None
 
 
 def _fault(orders: list[OrderRow], required: Sequence[str]) -> str | None:

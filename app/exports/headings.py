@@ -4,16 +4,17 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from app.exports.limits import MAX_NAME_LENGTH
 from app.exports.table import folded
 from app.exports.words import terms
 
 TIME_UNITS = ("seconds", "minutes", "days", "hours")
-_SCALES = {"thousand": 1e3, "million": 1e6, "cents": 0.01}
+_SCALES = {"thousand": 1e3, "million": 1e6, "lakh": 1e5, "crore": 1e7, "cents": 0.01}
 _TIME = (
     "hours minutes seconds time duration work total planned expected machine labour production quoted requested line "
     "operation"
 )
-_MONEY = "sales total amount order job quote quoted contract invoice line product net lcy base thousand million cents"
+_MONEY = f"sales total amount order job quote quoted contract invoice line product net lcy base {' '.join(_SCALES)}"
 _STATUS = "order job document sales production quote system user overall code name description"
 _ANY_TIME = "hours|minutes|seconds|time|duration|work"
 _ANY_DATE = "date|week|deadline"
@@ -64,7 +65,11 @@ _RULES = {
         "quantity, piece",
         "ordered",
     ),
-    "open_quantity": ("order line total", "open quantity|piece, open to delivery", "open, to delivery|make"),
+    "open_quantity": (
+        "order line total",
+        "open quantity|piece, open to delivery",
+        "open, to delivery|make, to delivery quantity",
+    ),
     "delivered": ("order line total actual", "delivered|done quantity|piece", "delivered|done"),
     "percent_done": ("percent order job", "percent|per delivered|done, progress"),
     "price": (
@@ -77,7 +82,8 @@ _RULES = {
     ),
     "unit_price": (
         "sales net order line product lcy base quoted per",
-        "price|amount piece|unit, price per product|quantity|100|thousand, piece|unit rate",
+        "price|amount piece|unit, price per product|quantity|100|thousand, price per piece 100|thousand, "
+        "piece|unit rate",
         "rate",
     ),
     "hourly_rate": ("sales net labour machine quoted", "hourly price|rate|amount, hours rate"),
@@ -133,8 +139,8 @@ class Meaning:
     terms: frozenset[str]
     ranks: dict[str, tuple[int, int]]
     """For each field that it could feed: its rank, and how many more terms it has than that needs. Lowest is best."""
-    has_remark: bool = False
-    """Whether it ends with something in brackets that was not understood."""
+    remark: str = ""
+    """What it ends with in brackets, if that was not understood."""
 
     def has(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)
@@ -163,7 +169,7 @@ class Meaning:
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str, unit: str = "") -> Meaning:
     """`unit` is what a row of units says below the heading."""
-    heading = heading.removeprefix("# ") or heading
+    heading = heading.removeprefix("# ")[:MAX_NAME_LENGTH] or heading
     found, plain = terms(heading), _REMARK.sub("", heading)
     ranks = _ranks(found)
     has_remark = not ranks and plain != heading and not (found - terms(plain)) & _UNIT_LIKE
@@ -181,7 +187,7 @@ def meaning_of(heading: str, unit: str = "") -> Meaning:
         ranks[name] = (1, 0)
     if unit and (qualified := _ranks(found | terms(unit))):
         ranks = qualified | {field: rank for field, rank in ranks.items() if field in qualified}
-    return Meaning(found | terms(unit), ranks, has_remark)
+    return Meaning(found | terms(unit), ranks, heading[len(plain) :] if has_remark else "")
 
 
 def _ranks(found: frozenset[str]) -> dict[str, tuple[int, int]]:

@@ -79,7 +79,7 @@ def _unit_of_workload(rows: Rows) -> str | None:
         purpose.warnings.append(
             f"{name} names no unit, and was read as {purpose.time_unit}. If it is not, set {_SAY_UNIT}."
         )
-    elif meaning.has_remark and not is_given:
+    elif meaning.remark and not is_given:
         purpose.warnings.append(
             f"{name} names no unit that is known, and was read as {purpose.time_unit}. If it is not, set {_SAY_UNIT}."
         )

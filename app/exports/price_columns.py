@@ -24,10 +24,9 @@ def choose_price(columns: Columns) -> None:
     rates = columns.named("unit_price")
     advice = ""
     if rates:
-        advice = (
-            f"{columns.name(rates[0])} is for one piece, and no column has the quantity. "
-            f"If it is for one hour, set {columns.option('hourly_rate', rates[0])}. "
-        )
+        advice = f"{columns.name(rates[0])} is for one piece, and no column has the quantity. "
+        if not columns.meaning(rates[0]).has("piece"):
+            advice += f"If it is for one hour, set {columns.option('hourly_rate', rates[0])}. "
     columns.require("price", advice)
     if "price" in chosen and not columns.is_hourly:
         _choose_quantity(columns, chosen["price"])

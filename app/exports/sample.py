@@ -26,6 +26,7 @@ class Sample:
             self.rows = [row for start in starts for row in rows[start : start + _RUN]]
         self._decimal, self._date_order = decimal, date_order
         self._numbers: dict[int, Floats] = {}
+        self._shares: dict[tuple[int, Callable[[Cell], Any]], float | None] = {}
 
     def cells(self, column: int) -> list[Cell]:
         return [row[column] if column < len(row) else "" for row in self.rows]
@@ -47,8 +48,10 @@ class Sample:
 
     def share(self, column: int, parse: Callable[[Cell], Any]) -> float | None:
         """Of the cells that are not blank, those that can be read. None if all are blank."""
-        values = [value for value in map(parse, self.cells(column)) if value is not None]
-        return sum(not isinstance(value, Unreadable) for value in values) / len(values) if values else None
+        if (column, parse) not in self._shares:
+            read = [not isinstance(value, Unreadable) for value in map(parse, self.cells(column)) if value is not None]
+            self._shares[column, parse] = sum(read) / len(read) if read else None
+        return self._shares[column, parse]
 
 
 def _settled(values: list[Any], given: str | None) -> list[Any]:

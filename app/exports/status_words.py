@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from app.exports.export import Status
+from app.exports.limits import MAX_NAME_LENGTH
 from app.exports.table import folded
 
 Document: TypeAlias = Literal["order", "quote", "invoice", "credit", "other"]
@@ -86,6 +87,8 @@ _DOCUMENT_OF = {folded(word): document for document, words in _DOCUMENTS.items()
 
 @lru_cache(4096)
 def status_of(text: str) -> Status | None:
+    if len(text) > MAX_NAME_LENGTH:
+        return None
     key = folded(_CODE_BEFORE.sub("", text))
     if status := _word(key) or _word(_FULLY.sub("", key)):
         return status

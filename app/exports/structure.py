@@ -9,6 +9,7 @@ import numpy as np
 
 from app.exports import totals
 from app.exports.export import NOTE, TOTALS_ROW
+from app.exports.headings import meaning_of
 from app.exports.rows import Rows
 from app.exports.sample import MOST_EXCEPTIONS
 from app.exports.status_words import status_of
@@ -19,7 +20,6 @@ Label = tuple[int, str]
 """A column, and a text in it that has a word for a total."""
 
 _RULE = re.compile(r"[-=_*+|:~—–─═ ]*")
-_GROUP = re.compile(r"(?:[^:]*: *)?(.*?)(?: *\(\d+\))?")
 _COUNTED = re.compile(r" \(\d+\)$")
 _AMOUNTS = ("workload", "price", "setup", "wait", "quantity")
 _ADDED_UP = {"order", "job", "line", "customer", "group", "amount", "hours", "net", "gross", "no", "week", "page"}
@@ -57,7 +57,9 @@ class _Structure:
     def amounts(self) -> list[np.ndarray]:
         """Prices and times for one piece do not add up."""
         columns = self.rows.columns
-        fields = [each for each in ("workload", "price") if each in self.chosen and not columns.is_rate(each)]
+        fields: list[str] = [
+            each for each in ("workload", "price") if each in self.chosen and not columns.is_rate(each)
+        ]
         return [self.rows.numbers(field) for field in fields or ["quantity"]]
 
     @cached_property
@@ -97,32 +99,52 @@ class _Structure:
         return {column for column in own if column in lines or all(row[column] != cells[column] for row in near)}
 
     def find_notes(self) -> None:
-        rows, groups = self.rows, {}
+        rows, captions = self.rows, {}
         for index in self.bare:
-            if self.has_amounts[index] or self.has_id(index):
+            if self.has_id(index):
                 continue
-            texts = [text for cell in rows.cells[index] if cell != "" and not _RULE.fullmatch(text := text_of(cell))]
-            texts = [text for text in texts if text.strip("0.,") and text != UNSAVED_FORMULA]
-            is_dated = isinstance(self.due[index], date) and len(texts) > 1 and self.ids[index] is None
-            is_misread = _is_text(rows.cells[index][self.chosen["workload"]]) and self.details(index) and len(texts) > 1
-            if len(texts) <= 3 and not is_dated and not is_misread:
-                rows.left_out[index] = TOTALS_ROW if totals.mentions_total(rows.cells[index]) else NOTE
-                groups[index] = texts
-        groups |= {
-            index: [name] for index in self.bare if isinstance(name := self.ids[index], str) and not self.has_id(index)
-        }
-        self._take_statuses({index: _GROUP.fullmatch(" ".join(texts)) for index, texts in groups.items() if texts})
+            if self._is_tax(index):
+                rows.left_out[index] = TOTALS_ROW
+            elif not self.has_amounts[index] and self._is_note(index, texts := self._texts(index)):
+                rows.left_out[index] = TOTALS_ROW if totals.mentions_total(texts) else NOTE
+                captions[index] = " ".join(texts)
+            if isinstance(name := self.ids[index], str):
+                captions[index] = name
+        if "outcome" not in rows.values and not rows.columns.is_given("outcome"):
+            self._take_statuses({index: text for index, text in captions.items() if text})
 
-    def _take_statuses(self, groups: dict[int, re.Match[str] | None]) -> None:
-        """A report that is grouped by status has it only in the heading of each group."""
-        names = {index: found[1] for index, found in groups.items() if found and status_of(found[1])}
-        if names and "outcome" not in self.rows.values and not self.rows.columns.is_given("outcome"):
-            status, self.rows.values["outcome"] = "", []
-            for index in range(len(self.ids)):
-                status = names.get(index, "" if index in groups and len(names) * 2 >= len(groups) else status)
-                self.rows.values["outcome"].append(status)
-            found = listed(list(dict.fromkeys(names.values())), 5)
-            self.rows.columns.purpose.notes.append(f"The group headings {found} give the status of the rows below.")
+    def _texts(self, index: int) -> list[str]:
+        texts = (text_of(cell) for cell in self.rows.cells[index] if cell)
+        return [text for text in texts if text.strip("0.,") and text != UNSAVED_FORMULA and not _RULE.fullmatch(text)]
+
+    def _is_note(self, index: int, texts: list[str]) -> bool:
+        """Rather than an order that lacks something."""
+        if len(texts) < 2:
+            return True
+        is_dated = isinstance(self.due[index], date) and self.ids[index] is None
+        is_misread = _is_text(self.rows.cells[index][self.chosen["workload"]]) and self.details(index)
+        return len(texts) <= 3 and not is_dated and not is_misread
+
+    def _is_tax(self, index: int) -> bool:
+        """A printed order has its tax below its lines."""
+        values = self.rows.values
+        item = values["description"][index] if "description" in values else None
+        return bool(item) and values["workload"][index] is None and "tax" in meaning_of(str(item)).ranks
+
+    def _take_statuses(self, captions: dict[int, str]) -> None:
+        """A report that is grouped by status has it only in the heading of each group, as in `Status: Open (12)`."""
+        groups = {index: _COUNTED.sub("", text).rpartition(":")[2].strip() for index, text in captions.items()}
+        names = {index: name for index, name in groups.items() if status_of(name)}
+        if not names:
+            return
+        # Where most headings are statuses, any other ends the group. Where few are, the others are groups within it.
+        starts = dict.fromkeys(groups, "") | names if len(names) * 2 >= len(groups) else names
+        status, self.rows.values["outcome"] = "", []
+        for index in range(len(self.ids)):
+            status = starts.get(index, status)
+            self.rows.values["outcome"].append(status)
+        found = listed(list(dict.fromkeys(names.values())), 5)
+        self.rows.columns.purpose.notes.append(f"The group headings {found} give the status of the rows below.")
 
     def find_worded_totals(self) -> None:
         """A customer may be called Total, and a part Total Station, but their amounts are no sums."""
@@ -133,7 +155,8 @@ class _Structure:
         names = {label for index in worded if self._begins_order(index) for label in self._labels(index)}
         doubtful = {}
         for index in sorted(worded):
-            is_of_order = self.has_id(index) or self.details(index) - {column for column, _ in self._labels(index)}
+            columns = {column for column, _ in self._labels(index)}
+            is_of_order = self.has_id(index) or bool(self.details(index) - columns)
             labels = [
                 label for label in self._labels(index) if not (label in names and self._is_name(label, is_of_order))
             ]
@@ -173,9 +196,9 @@ class _Structure:
         is_new = index == 0 or self.ids[index] != self.ids[index - 1]
         return is_new and self.has_id(index) and isinstance(self.due[index], date)
 
-    def _is_name(self, label: Label, is_of_order: object) -> bool:
+    def _is_name(self, label: Label, is_of_order: bool) -> bool:
         """A bare `Total` may be a customer's name on one row, and a label on another."""
-        return bool(is_of_order) or not totals.is_total_label(label[1])
+        return is_of_order or not totals.is_total_label(label[1])
 
     def _line_columns(self, worded: set[int]) -> set[int]:
         """Where the later lines of orders have their text. In a long file, that may be wherever orders have."""
@@ -290,7 +313,8 @@ def _is_caption(name: object, work: object) -> bool:
 
 
 def _shape(name: str) -> str:
-    return _DIGITS.sub("9", name) if _DIGITS.search(name) else "word" if name.isalpha() else "words"
+    shape, numbers = _DIGITS.subn("9", name)
+    return shape if numbers else "word" if name.isalpha() else "words"
 
 
 def _is_text(cell: Cell) -> bool:

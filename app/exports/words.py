@@ -8,12 +8,14 @@ from app.exports.currencies import CODES
 
 # Each term, and the other words for it. German compounds are split into these.
 _SYNONYMS = """
-actual: act actuals real reale reales reel reelle reels reelles ist istwert worked spent logged used gebucht gebuchte
+actual: booked realizadas trabajadas passees passe realisees act actuals real reale reales reel reelle reels reelles
+actual: ist istwert worked spent logged used gebucht gebuchte
 amount: amt value val betrag wert montant valeur importe valor monto
 booking: confirmation bestatigung confirmacion
 cancelled: canceled cancel storniert storno annule annulee cancelado anulado deleted void voided
 centre: center centers centres ctr cntr centro platz poste station
 closed: abgeschlossen geschlossen cloture cloturee cerrado cerrada
+cents: cent ct
 cost: costs kosten cout couts coste costo costes
 created: entered placed raised creation create erstellt erstellung angelegt erfasst erfassung cree creacion creado
 currency: curr ccy wahrung waehrung devise moneda divisa
@@ -24,13 +26,13 @@ deadline: termin frist limite delai plazo
 delivered: shipped dispatched despatched fulfilled geliefert gelieferte livre livree livres livrees entregado entregada
 delivered: entregados entregadas enviado enviada servida
 delivery: dlv deliv delv deliver ship shipment shipping dispatch despatch liefer lieferung liefern versand livraison
-delivery: livrer
-delivery: expedition entrega entregar envio
+delivery: livrer expedition entrega entregar envio
 description: desc descr beschreibung bezeichnung kurztext text designation libelle descripcion memo
 discount: disc rabatt remise descuento dto
 document: doc beleg documento voucher transaction txn trans
 done: complete completed completion finished produced erledigt fertig gefertigt gefertigte produziert produzierte
-done: fertigstellung termine terminee terminado terminada completado completada realise realisee
+done: manufactured fabricada fabriquee fertigstellung termine terminee terminado terminada completado completada
+done: realise realisee
 due: fallig falligkeit faelligkeit echeance vencimiento
 duration: dauer duree duracion
 end: ending finish ende fin endtermin
@@ -48,14 +50,15 @@ labour: labor man person personen mann
 line: positionen lines zeile zeilen ligne lignes linea lineas
 machine: capacity kapazitat maschine maschinen maquina
 material: materials
+lakh: lakhs lac
 million: millions mio millionen millones
 minutes: mn minute min mins minuten minuto minutos
 name: nom nombre
 net: imponible netto neto nette neta ht untaxed taxable
 no: nr num number nbr nummer numero n nro
 open: outstanding remaining remain rem left balance pending unshipped undelivered offen offene offener rest restant
-open: backorder backordered backlog reliquat ruckstand restante restantes reste pendiente pendientes verbleibend
-open: verbleibende
+open: active aktiv actif activo backorder backordered backlog reliquat ruckstand restante restantes reste pendiente
+open: pendientes verbleibend verbleibende
 operation: op oper operations operacion arbeitsgang
 order: orders ord so auftrag bestell bestellung commande commandes cde pedido pedidos orden ordre
 ordered: bestellt bestellte commandee commandees pedida pedidas
@@ -63,19 +66,18 @@ percent: pct percentage prozent
 per: pro je par por
 piece: ud pce pc each ea stuck stueck stk st einzel unitaire unitario pieza pza
 planned: sched allocated basic eck plan est estimated estimate budget budgeted standard target scheduled soll geplant
-planned: geplante geplantes geplanter
-planned: vorgabe prevu prevue prevus prevues estime estimee estimees previsto prevista previstas estimado estimada
-planned: estimadas planificada planificado
+planned: geplante geplantes geplanter vorgabe prevu prevue prevus prevues estime estimee estimees previsto prevista
+planned: previstas estimado estimada estimadas planificada planificado
 position: pos
 posting: posted buchung
 price: prices preis prix precio
 product: item part article artikel teil teile produit producto articulo produkt sku
 production: prod manufacturing mfg shop fertigung produktion fabrication fabricacion produccion
 promised: promise prom commitment committed confirmed zugesagt zugesagter zugesagtes bestatigt bestatigter bestatigtes
-promised: promis promise confirmee prometida confirmada compromiso
+promised: promis confirmee prometida confirmada compromiso
 progress: fortschritt fertigstellungsgrad avancement avance progreso
-quantity: uds piezas qty qnty quantities units pieces pcs menge anzahl stuckzahl stueckzahl quantite qte cantidad cant
-quantity: unidades
+quantity: losgrosse uds piezas qty qnty quantities units pieces pcs menge anzahl stuckzahl stueckzahl quantite qte
+quantity: cantidad cant unidades
 quote: quotes quotation rfq enquiry inquiry angebot anfrage devis presupuesto oferta cotizacion
 rate: satz taux tarifa
 received: eingang
@@ -107,8 +109,9 @@ _PHRASES = {
     word: meaning.split()
     for meaning, words in {
         "piece price": "ep pu",
+        "to": "zu",
         "total price": "gp",
-        "labour days": "manntage personentage mandays",
+        "labour days": "manntage arbeitstage personentage mandays",
         "piece time": "te",
         "setup time": "tr",
         "work status": "bearbeitungsstand",
@@ -124,15 +127,18 @@ _PHRASES = {
 }
 # Those that need no other word.
 _OWN = (
-    "and base booking cents charges class code cogs completely cycle direct entry fully grand id invoice is lcy lost "
-    "make manually manufacture market measure outside overall party payment pe po produce progress quoted rate reason received "
-    "rejection released return rounded segment sold step system taxed to uhrzeit user variable vorgang wait win won"
+    "and base booking cents charges class code cogs completely crore cycle direct entry fully grand id invoice is lcy "
+    "lost make manually manufacture market measure outside overall party payment pe po produce progress quoted rate "
+    "reason received rejection released return rounded segment sold step system taxed to uhrzeit user variable "
+    "vorgang wait win won"
 )
 _TERMS = {
     word: term for row in _SYNONYMS.split("\n")[1:-1] for term, words in [row.split(": ")] for word in words.split()
 }
 _TERMS |= {term: term for term in (*_TERMS.values(), *_OWN.split())} | {"waiting": "wait", "zahlung": "payment"}
-_FILLERS = frozenset(re.findall(r"\w+", "a am at by d de del du en el for im in l la le of on the"))
+_FILLERS = frozenset(
+    re.findall(r"\w+", "a am at by d davon de del dont du en el for im in l la le noch of on still the")
+)
 _SHORT = {"no", "nr", "id", "so", "po", "wo", "dt"}
 _SIGNS = str.maketrans(
     {"#": " no ", "%": " percent ", "/": " per ", "€": " eur ", "$": " usd ", "£": " gbp ", "º": " ", "°": " "}

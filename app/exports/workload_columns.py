@@ -158,12 +158,24 @@ def _choose_progress(columns: Columns, own: int) -> None:
         if candidates and columns.sample.texts(candidates[0]):
             columns.take(field, candidates)
             return
+    _doubt_progress(columns)
+
+
+def _doubt_progress(columns: Columns) -> None:
+    """`Confirmed Qty` has been made in one system, and only promised in the next."""
     for each in columns.unnamed():
-        if columns.meaning(each).terms == {"delivery", "quantity"} and quantity is not None:
+        meaning = columns.meaning(each)
+        is_time = meaning.has("hours", "minutes")
+        shows_progress = meaning.has("open", "done", "delivered", "actual") or (
+            not is_time and meaning.has("delivery", "promised")
+        )
+        if shows_progress and (is_time or meaning.has("quantity")) and columns.holds(each, "workload"):
+            done, left = ("done", "remaining") if is_time else ("delivered", "open_quantity")
             columns.purpose.warnings.append(
-                f"{columns.name(each)} was not read. If it counts what has been delivered, set "
-                f"{columns.option('delivered', each)}; if what is left, {columns.option('open_quantity', each)}."
+                f"{columns.name(each)} was not read. If it counts what is done, set {columns.option(done, each)}; "
+                f"if what is left, {columns.option(left, each)}."
             )
+            return
 
 
 def _parts_of(columns: Columns, whole: int | None, field: str, units: tuple[str, ...]) -> list[int]:

@@ -1,6 +1,9 @@
 """Reports and templates: what stands between the orders, and orders on several rows."""
 
+import time
+
 from tests.app.exports.cases import cases, check
+from tests.app.exports.files import refusal
 
 
 @cases("""
@@ -29,6 +32,9 @@ Job,Due Date,Hours|Example,~,99|J1,~,4 => !Example
 J1,~,4|J2,~,6 => 10 => columns=order_id:%231,due_date:%232,workload:%233
 J1,~,4|J2,~,6 => !no headings
 Open orders|J1,~,4|J2,~,6 => 10 => columns=order_id:%231,due_date:%232,workload:%233
+Job,Date,Due Date,Hours,Amount|1,@,4,500|2,@,6,900|Summe März,@,10,1400 => 10 1400
+Month,Job,Date,Due Date,Hours,Amount|March,1,@,4,500|March,2,@,6,900|March,,@,10,1400 => 10 1400
+Date,Due Date,Customer,Hours,Amount|@,Elm,4,500|@,Elm,6,900|@,Elm Total,10,1400|@,Total,10,1400 => 10 1400
 """)
 def test_only_orders_count(case):
     check(case)
@@ -57,6 +63,18 @@ ID,Date,Delivery Date,Hours,Subtotal,Untaxed Amount|A,@,4,500,1300|A,@,5,800,130
 Job,Op,Date,Due Date,Hours,Total_Price|1,10,@,4,1300|1,20,@,4,1300|2,10,@,2,100 => !once_per_order
 Order,Line,Date,Due Date,Hours,Line Amount|1,1,@,4,500|1,2,@,6,500 => 10 1000 !several rows
 Date,Due Date,Customer,Hours,Order Total|@,Elm,4,1400|@,Elm,6,1400 => !Order Total
+Job,Date,Due Date,Item,Hours,Amount|1,@,Pin,4,500|1,@,Cap,6,900|1,@,Order total,10,1400 => 10 1400 !several rows
+Job,Date,Due Date,Item,Hours,Amount|1,@,Pin,4,500|,,,Cap,6,900|,,,Job total,10,1400|,,,VAT 20%,,280 => 10 1400
+Job,Date,Due Date,Item,Hours,Amount|1,@,Pin,4,500|,,,Freight,,40 => 4 540 !no workload
+Job,Date,Due Date,Item,Hours,Amount|1,@,Pin,4,500|〃,〃,〃,Cap,6,900 => !line
 """)
 def test_an_order_may_have_several_rows(case):
     check(case)
+
+
+def test_a_wide_table_of_rival_columns_is_refused_quickly():
+    prices = ",".join(str(1000 + 7 * column) for column in range(480))
+    data = f"Order Date,Due Date,Hours{',Price' * 480}\n" + f"2026-03-02,2026-03-27,4,{prices}\n" * 20
+    started = time.process_time()
+    assert "could be the price" in str(refusal(data))
+    assert time.process_time() - started < 3

@@ -58,6 +58,16 @@ No.,Order Date,Shipment Date,Hours,Quantity,Unit Price Excl. VAT,Line Discount %
    => 10 1350
 Job,Order Date,Due Date,Hours,Qty,Unit Price,Total|1,@,4,40,12.5,600|2,@,6,3,300,1080 => !'Total'
 Job,Order Date,Due Date,Hours,Qty,Unit Price,Order Total|1,@,4,40,12.5,1400|1,@,6,3,300,1400 => 10 1400
+Job,Date,Due Date,Hours,Qty,Price,Line Value|1,@,4,40,12.5,500 => 4 500
+Job,Date,Due Date,Hours,Qty,Price,Sum|1,@,4,40,12.5,500 => 4 500
+Job,Date,Due Date,Hours,Qty,Price/Unit|1,@,4,40,12.5 => 4 500
+Job,Date,Due Date,Hours,Qty,Price (each)|1,@,4,40,12.5 => 4 500
+Job,Date,Due Date,Hours,Qty,Preis/Stk.|1,@,4,40,12.5 => 4 500
+Job,Date,Due Date,Hours,Qty,Preis je 100 Stück|1,@,4,400,125 => 4 500
+Job,Date,Due Date,Hours,Qty,Price/M|1,@,4,4000,125 => !Price/M
+Job,Date,Due Date,Hours,Qty,Precio/ud|1,@,4,40,12.5 => 4 500
+Job,Date,Due Date,Hours,Make Qty,Unit_Price|1,@,4,40,12.5 => 4 500
+Job,Date,Due Date,Hours,Losgröße,Stückpreis|1,@,4,40,12.5 => 4 500
 """)
 def test_a_price_for_one_piece_or_hour_is_not_the_orders(case):
     check(case)
@@ -90,6 +100,17 @@ Auftragsliste|Alle Beträge in TEUR|Auftrag;Datum;Termin;Stunden;Betrag|1;@;4;0,
 Job,Date,Due Date,Hours,Amount|1,@,4,0.5|2,@,6,0.9|Amounts in thousands of dollars => !thousands
 Auftrag;Datum;Termin;Stunden;Betrag;Währung|1;@;4;0,5;TEUR|2;@;6;0,9;TEUR => !TEUR
 Job,Date,Due Date,Hours,Amount|1,@,4,0.5k|2,@,6,900 => !0.5k
+Job,Date,Due Date,Hours,Total (incl. VAT),Total (excl. VAT)|1,@,4,600,500 => 4 500
+Job,Date,Due Date,Hours,Total,Tax Rate|1,@,4,600,20 => !Total
+Job,Date,Due Date,Hours,Price inc VAT|1,@,4,600 => !Price inc VAT
+Job,Date,Due Date,Hours,Gesamtbetrag,davon MwSt|1,@,4,595,95 => 4 500
+Job,Date,Due Date,Hours,Amount,Tax Amount,Total Amount|1,@,4,500,100,600|2,@,4,100,0,100 => 8 600
+Job,Date,Due Date,Hours,Total con IVA,Total sin IVA|1,@,4,605,500 => 4 500
+Job,Date,Due Date,Hours,Amount (lakh)|1,@,4,5 => 4 500000
+Job,Date,Due Date,Hours,Amount (in 100 EUR)|1,@,4,5 => !100 EUR
+Job,Date,Due Date,Hours,Amount ($K)|1,@,4,5 => 4 5000
+Job,Date,Due Date,Hours,Wert (Mio. €)|1,@,4,5 => 4 5000000
+Job,Date,Due Date,Hours,Amount (ct)|1,@,4,500 => 4 5
 """)
 def test_a_price_is_read_without_tax_and_at_its_scale(case):
     check(case)
@@ -138,6 +159,18 @@ Job,Due Date,Qty,CNC Hours|1,~,40,10|2,~,10,15 => 25 !CNC Hours
 Auftrag;Termin;Menge;Fräsen (Std)|1;~;40;10|2;~;10;15 => !Fräsen
 Job,Due Date,Qty,Milling Hours,Turning Hours|1,~,40,10,2|2,~,10,15,3 => !Milling Hours
 Job,Due Date,Qty,Lead Time (days),Hours|1,~,40,10,2|2,~,10,15,3 => 5
+Job,Date,Due Date,Hours (x100),Amount|1,@,4,500 => !x100
+Job,Date,Due Date,Hours (1/100),Amount|1,@,4,500 => !100
+Job,Date,Due Date,Days,Amount|1,@,4,500 => !Days
+Job,Date,Due Date,Duration (days),Qty,Amount|1,@,4,70,500 => !days
+Job,Date,Due Date,Arbeitstage,Amount|1,@,4,500 => !days
+Job,Date,Due Date,Workload (min),Amount|1,@,240,500 => 4 500 => columns=workload:Workload (min)
+Job,Date,Due Date,Qty,Std Hrs/100,Amount|1,@,400,1,500 => 4 500
+Job,Date,Due Date,Qty,Unit Hours,Amount|1,@,40,0.1,500 => 4 500
+Job,Date,Due Date,Qty,Temps unitaire (min),Amount|1,@,40,6,500 => 4 500
+Job,Date,Due Date,Qty,Hours (per part),Amount|1,@,40,0.1,500 => 4 500
+Job,Date,Due Date,Hours per piece,Amount|1,@,0.1,500 => !Hours per piece
+Times in minutes|Job,Date,Due Date,Work,Amount|1,@,240,500 => !minutes
 """)
 def test_a_workload_is_read_in_hours(case):
     check(case)
@@ -161,6 +194,18 @@ Auftrag;Termin;Stunden;Fortschritt (%)|1;~;8;75|2;~;6;0 => 8
 Job,Due Date,Hours,Qty,Balance|1,~,8,40,4000|2,~,6,12,900 => 14
 Job,Due Date,Hours,Qty,Qty Outstanding|1,~,8,40,0|2,~,6,12,12 => 6
 Order,Deadline,Hours,Quantity,Delivery Quantity|1,~,8,40,30|2,~,6,12,0 => !Delivery Quantity
+Job,Due Date,Hours,Ordered,Shipped,Open|1,~,8,40,30,10|2,~,6,12,0,12 => 8
+Job,Due Date,Qty Ordered,Qty Shipped|1,~,40,30|2,~,12,0 => 22 !Qty
+Auftrag;Liefertermin;Bestellmenge;Offene Menge|1;~;40;10|2;~;12;12 => 22 !enge
+Job,Due Date,Planned Hours,Hours Booked|1,~,8,6|2,~,6,0 => 8
+Job,Due Date,Hours,Qty To Manufacture,Manufactured Qty|1,~,8,40,30|2,~,6,12,0 => 8
+Order,Due Date,Hours,Target Qty,Confirmed Qty|1,~,8,40,30|2,~,6,12,0 => !Confirmed Qty
+Job,Due Date,Hours,Qty,Qty Still to Deliver|1,~,8,40,10|2,~,6,12,12 => 8
+Auftrag;Termin;Stunden;Menge;Noch zu liefern|1;~;8;40;10|2;~;6;12;12 => 8
+Pedido;Entrega;Horas previstas;Horas realizadas|1;~;8;6|2;~;6;0 => 8
+Commande;Livraison;Heures prévues;Heures passées|1;~;8;6|2;~;6;0 => 8
+Job,Due Date,Hours,Remaining Hours (calc.)|1,~,8,2|2,~,6,6 => 8
+Job,Due Date,Hours,Remaining Mill Hours|1,~,8,2|2,~,6,6 => !Remaining Mill Hours
 """)
 def test_a_backlog_keeps_the_work_that_is_left(case):
     check(case)
@@ -202,6 +247,17 @@ Kind,Order,Date,Due Date,Hours,Amount|Order,1,@,4,500|Credit note,2,@,1,100 => 4
 SaTy,Order,Date,Due Date,Hours,Amount|OR,1,@,4,500|RE,2,@,1,100 => !'RE'
 ID,Date,Due Date,Hours,Amount,Is Return (Credit Note)|A,@,4,500,0|B,@,1,100,1 => 4 500
 ID,Status,Date,Due Date,Hours,Amount|A,Paid,@,4,500|B,Return,@,1,100 => 4 500
+Job,Due Date,Hours,Invoice Status,Status|1,~,8,Fully Invoiced,Sales Order|2,~,6,Nothing to Invoice,Cancelled => 8
+Job,Due Date,Hours,Completion Date|1,~,8,~|2,~,6,~ => 14 !Completion Date
+Job,Due Date,Hours,Status|1,~,8,Locked|2,~,6,Sales Order => 14
+Job,Due Date,Hours,Status Code|1,~,8,C|2,~,6,C => !Status Code
+Job,Due Date,Hours,Prod. Stage|1,~,8,Milling|2,~,6,Done => 8 !Milling
+Job,Due Date,Hours,Status|1,~,8,FULLY_BILLED|2,~,6,IN_PROGRESS|3,~,1,CLOSED => 6
+Job,Due Date,Hours,Active|1,~,8,TRUE|2,~,6,FALSE => 8
+Job,Due Date,Hours,Erledigt am|1,~,8,|2,~,6,2026-11-02 => 8
+Job,Date,Due Date,Hours,Amount,Status|1,@,4,500,Completed|2,@,6,900,Shipped => 10 1400
+Job,Date,Due Date,Hours,Amount|SO-1,@,4,500|CN-1,@,-4,-500 => 4 500 !-4
+Job,Date,Due Date,Hours,Amount,Transaction Type|1,@,4,500,Sales Order|2,@,4,500,Estimate|3,@,1,50,Credit Memo => 8 1000
 """)
 def test_statuses_and_document_types_say_what_counts(case):
     check(case)
