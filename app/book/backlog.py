@@ -184,7 +184,10 @@ def _compare_open(book: OrderBook, standing: Order, entry: Entry, found: Compari
     if reopens and last and last.is_open and not has_other_work and all(each.field in LABELS for each in news):
         found.kept.append(OrderDifference(entry.id, [Difference("status", standing.status, "open")]))
         return
-    if older := [each for each in differences if each not in news]:
+    older, whole = [each for each in differences if each not in news], entry.terms.workload + sum(before.behind)
+    if not has_other_work and abs(standing.terms.workload - whole) > 1e-5:
+        older.append(Difference("workload", standing.terms.workload, round(whole, 6)))
+    if older:
         found.kept.append(OrderDifference(entry.id, older))
     order = _with_terms(book, standing, entry, news)
     steps = None
@@ -210,6 +213,12 @@ def _with_terms(book: OrderBook, order: Order, entry: Entry, news: Sequence[Diff
     return replace(order, terms=replace(order.terms, **changes))
 
 
+def _behind(listing: Listing | None, terms: Terms) -> tuple[float, ...]:
+    """An amendment may have changed the operations since."""
+    count = len(terms.operations)
+    return listing.behind if listing and len(listing.behind) == count else (0.0,) * count
+
+
 def _with_work(order: Order, entry: Entry, before: Listing) -> tuple[Order, list[Step]]:
     """Less work left is progress, and more is a larger order, unless the backlogs also say how much is done."""
     terms, listed = order.terms, entry.terms
@@ -218,7 +227,7 @@ def _with_work(order: Order, entry: Entry, before: Listing) -> tuple[Order, list
     else:
         steps, lines = matched(terms, listed)
     within_limit("file", len(steps), MAX_OPERATIONS, f"operations in the order {order.id!r}")
-    behind = before.behind if len(before.behind) == len(terms.operations) else (0.0,) * len(terms.operations)
+    behind = _behind(before, terms)
     for index, step in enumerate(steps):
         if step.place is not None and step.left:
             workload = max(step.operation.workload, behind[step.place] + step.left)
@@ -246,9 +255,10 @@ def _work_news(book: OrderBook, standing: Order, order: Order, steps: Sequence[S
 def _plan(book: OrderBook, standing: Order, order: Order, steps: Sequence[Step] | None, found: Comparison) -> None:
     old, new = standing.terms, order.terms
     kind: ChangeKind = "progressed" if new == old and standing.status == "booked" else "amended"
+    behind = _behind(standing.listing, old)
     has_more_work = any(
         step.place is None
-        or step.operation.workload > old.operations[step.place].workload + 1e-6
+        or (step.left or 0) > old.operations[step.place].workload - behind[step.place] + 1e-6
         or (step.operation.wait or 0) > (old.operations[step.place].wait or 0)
         for step in steps or ()
     )

@@ -14,6 +14,7 @@ from app import migrations
 from app.shared.services import Services
 from app.shared.settings import Settings
 from tests.app.shops import FORECAST, Shop, ok
+from tests.released.record import BACKLOG, HISTORY
 from tests.released.running import serving, set_clock, settle
 
 RELEASE = json.loads(Path(__file__).with_name("b805f04.json").read_text(encoding="utf-8"))
@@ -170,6 +171,15 @@ class TestAsItWasLeft:
 
 
 class TestAddedTo:
+    def test_files_that_the_release_imported_are_known(self, client):
+        path = "/v1/resources/daily/orders/import"
+        again = ok(client.post(path, content=BACKLOG))
+        assert (again["booked"], again["already_known"], again["changed"]) == (0, 3, [])
+        params = {"update": True, "missing": "cancel", "dry_run": True}
+        gone = ok(client.post(path, content=BACKLOG.rsplit("open-2")[0], params=params))
+        assert [order["id"] for order in gone["cancelled"]] == ["open-2"]
+        assert ok(client.post("/v1/resources/weekly/history", content=HISTORY))["already_known"] == 3
+
     def test_booked_work_does_not_move_for_a_rush_order(self, client):
         ok(Shop(client, "unforecast").send("PUT", "/forecast", FORECAST))
         for name in RESOURCES:

@@ -102,6 +102,9 @@ class FixedPlanner(Planner):
         needed = self.shop.steps(millionths(order.terms.workload)) * self.shop.step - _total(past)
         if needed > _total(coming) or order.due_period != standing.due_period:
             return replace(order, allocations=tuple(past)), True
+        # Promised anew, since time that was promised earlier in the running period would count as worked.
+        period, instant = self.position.period, self.position.instant
+        coming = [replace(each, promised_at=instant) if each.period == period else each for each in coming]
         return replace(order, allocations=(*past, *_first(coming, needed))), False
 
     def passed(self, order: Order) -> tuple[list[Allocation], list[Allocation]]:

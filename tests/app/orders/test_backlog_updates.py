@@ -114,9 +114,9 @@ def test_only_imported_orders_are_closed_for_being_missing_and_they_reopen(movin
 def test_an_old_row_does_not_undo_what_was_done_in_the_book_since(moving):
     ok(send(moving, FIRST))
     act(moving, "A", "cancel")
-    ok(moving.send("PATCH", "/orders/B", {"due_date": "2099-03-11"}))
+    ok(moving.send("PATCH", "/orders/B", {"workload": 7}))
     answer = ok(send(moving, FIRST, update=True))
-    kept = {"A": {"status": ("cancelled", "open")}, "B": {"due_date": ("2099-03-11", "2099-03-10")}}
+    kept = {"A": {"status": ("cancelled", "open")}, "B": {"workload": (7, 8)}}
     assert (changes(answer, "kept"), answer["changed"]) == (kept, [])
 
 
