@@ -14,7 +14,7 @@ from app.exports.families import Families, is_one_order, once_per_order
 from app.exports.measures import Measures
 from app.exports.routings import lines_of, operations_of
 from app.exports.rows import Rows
-from app.exports.table import listed
+from app.exports.table import listed, shown
 from app.exports.totals import ROUNDING
 from app.shared.schema import LARGEST
 
@@ -48,6 +48,8 @@ def orders_of(rows: Rows, measures: Measures, families: Families) -> list[OrderR
         if len(parts) > 1 and purpose.is_backlog:
             split.append(parts[0].order_id or "")
     _say(rows, joined, blank, split)
+    if "price" in rows.values and "price" not in once and not is_routed:
+        _doubt_unpriced(rows, measures, families)
     return [orders[index] for index in sorted(orders) if index not in rows.left_out]
 
 
@@ -77,8 +79,24 @@ def _say(rows: Rows, joined: int, blank: list[int], split: list[str]) -> None:
         )
 
 
+def _doubt_unpriced(rows: Rows, measures: Measures, families: Families) -> None:
+    """A price on an order's first row alone is the order's. Where lines have their own, a blank is a gap."""
+    is_gap = np.isnan(measures.price) & (measures.workload > 0)
+    later = [index for family in families for index in family[1:]]
+    if not rows.columns.is_rate("price") and np.isnan(measures.price[later]).all():
+        return
+    gaps = [index for family in families for index in family if is_gap[index] and index not in rows.left_out]
+    if gaps:
+        rows.columns.purpose.warnings.append(
+            f"Some rows of an order have work but nothing under {shown(rows.heading('price'))} "
+            f"(line {listed([rows.lines[index] for index in gaps], 5)}), and add nothing to its price."
+        )
+
+
 def _refuse_amounts(rows: Rows, measures: Measures, is_line: np.ndarray) -> None:
     """One line of an order may be freight without hours, or a discount."""
+    for index in np.flatnonzero(np.abs(rows.numbers("wait")) > LARGEST).tolist():
+        rows.refuse(index, "wait", f"is above {LARGEST:g}")
     for field in ("workload", "price", "variable_cost"):
         values = getattr(measures, field)
         faults = {f"is above {LARGEST:g}": values > LARGEST, "is negative": (values < 0) & ~is_line}

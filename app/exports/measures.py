@@ -30,23 +30,22 @@ class Measures:
 def measure(rows: Rows) -> Measures:
     """Rows that have nothing left to do, or no unit of time, are left out."""
     columns = rows.columns
-    with np.errstate(all="ignore"):
-        unit = _unit_of_workload(rows)
-        work = _time(rows, "workload", unit)
-        if "workload" in columns.per_piece:
-            work = work * rows.numbers("quantity") * rows.meaning("workload").scale
-            _note(rows, "{} is for one piece, and was multiplied by {}.", "workload", "quantity")
-        if "setup" in columns.chosen:
-            setup = _time(rows, "setup", unit)
-            work = np.where(np.isnan(work), setup, work + np.nan_to_num(setup))
-            _note(rows, "{} was added to the workload.", "setup")
-        left = _left(rows, work, unit) if columns.purpose.is_backlog else work
-        done = work - left if left is not work else np.full(len(work), np.nan)
-        price = _money(rows, "price")
-        if columns.is_hourly:
-            price = _rounded(price * work * _factor(columns.purpose.time_unit, "hours", rows, "workload"))
-            _note(rows, "{} is for one hour, and was multiplied by the hours.", "price")
-        return Measures(_rounded(left), price, _money(rows, "variable_cost"), _rounded(done))
+    unit = _unit_of_workload(rows)
+    work = _time(rows, "workload", unit)
+    if "workload" in columns.per_piece:
+        work = work * rows.numbers("quantity") * rows.meaning("workload").scale
+        _note(rows, "{} is for one piece, and was multiplied by {}.", "workload", "quantity")
+    if "setup" in columns.chosen:
+        setup = _time(rows, "setup", unit)
+        work = np.where(np.isnan(work), setup, work + np.nan_to_num(setup))
+        _note(rows, "{} was added to the workload.", "setup")
+    left = _left(rows, work, unit) if columns.purpose.is_backlog else work
+    done = work - left if left is not work else np.full(len(work), np.nan)
+    price = _money(rows, "price")
+    if columns.is_hourly:
+        price = _rounded(price * work * _factor(columns.purpose.time_unit, "hours", rows, "workload"))
+        _note(rows, "{} is for one hour, and was multiplied by the hours.", "price")
+    return Measures(_rounded(left), price, _money(rows, "variable_cost"), _rounded(done))
 
 
 def _rounded(values: Floats) -> Floats:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import tzinfo
 
+import numpy as np
+
 from app.exports import limits
 from app.exports.choices import choose_columns
 from app.exports.decoding import decode
@@ -36,6 +38,8 @@ BACKLOG_FIELDS = ("order_id", "due_date", "workload")
 _OTHER_FORMATS = {b"%PDF": "a PDF document", b"\x1f\x8b": "compressed with gzip", b"PAR1": "a Parquet file"}
 
 
+# Absurd numbers overflow on the way, and their rows are refused at the end.
+@np.errstate(all="ignore")
 def read_orders(
     data: bytes,
     options: ReadOptions | None = None,

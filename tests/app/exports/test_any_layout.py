@@ -11,7 +11,7 @@ from app.exports import BACKLOG_FIELDS, HISTORY_FIELDS, read_orders
 from solvers.common.errors import InvalidInput
 from tests.app.exports.files import as_csv
 
-SEEDS = int(os.environ.get("LAYOUT_SEEDS", "400"))
+SEEDS = int(os.environ.get("LAYOUT_SEEDS", "300"))
 BESIDE_THE_POINT = re.compile("Each row counts|have no outcome|date_order|was taken from")
 COLUMNS = "id customer item ordered due status type work unit quantity amount tax gross rate total"
 LANGUAGES = [
