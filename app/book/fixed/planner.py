@@ -174,6 +174,7 @@ class FixedPlanner(Planner):
             steps = self.shop.steps(millionths(order.terms.workload)) - _total(order.allocations) // self.shop.step
             start, in_time = first_period(self.shop, order, self.position) - period, order.due_period - period + 1
             usable = (book.regular + book.overtime) * (np.arange(len(book.regular)) >= start)
+            usable = usable if order.terms.splittable else _first_run(book, usable, steps)
             free = np.cumsum(np.r_[0, usable])
             available = int(free[min(max(in_time, 0), len(free) - 1)])
             if steps > (free[-1] if allow_late else available):
@@ -252,6 +253,12 @@ def _first(allocations: Sequence[Allocation], amount: int) -> list[Allocation]:
             kept.append(split(each, min(each.amount, amount))[0])
             amount -= each.amount
     return kept
+
+
+def _first_run(book: acceptance.Book, free: Ints, steps: int) -> Ints:
+    """Only the first periods that hold the steps without a gap, or else the largest such run. A holiday is no gap."""
+    runs = np.cumsum((book.regular * free == 0) & ~book.closed)
+    return free * (runs == np.argmax(np.minimum(np.bincount(runs, free), steps)))
 
 
 def _take_earliest(book: acceptance.Book, steps: int, usable: Bools) -> tuple[Ints, Ints]:

@@ -40,3 +40,13 @@ def test_the_book_has_the_work_left_that_a_changed_row_says_even_if_it_is_overdu
     assert update(book, 2, a=(5, 20, 0), b=(19, 30, 0)) == [12, 30]
     assert update(book, 2, a=(5, 15, 5), b=(19, 10, 20)) == [15, 10]
     assert update(book, 9, a=(5, 3, 25), b=(19, 9, 21)) == [3, 9]
+
+
+def test_an_order_that_must_not_be_interrupted_stays_in_one_run_when_it_is_planned_again():
+    calendar = {"period": "day", "start": "2027-03-01", "periods": 20}
+    _, shop, _ = parsed(json.dumps({"calendar": calendar, "capacity": {"regular": 8}}))
+    book = OrderBook(shop, NO_POLICY, noon(1) - 86_400)
+    tuesday, later = When.on(date(2027, 3, 2)), When.on(date(2027, 3, 19))
+    book.admit([("a", "", Terms((Operation(8),), due_date=tuesday, earliest_start=tuesday))], False)
+    book.admit([("b", "", Terms((Operation(32),), due_date=later, splittable=False))], False)
+    assert [each.period for each in book.orders["b"].allocations] == [3, 4, 5, 8]
