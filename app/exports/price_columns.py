@@ -79,8 +79,11 @@ def _without_order_totals(columns: Columns, named: list[int]) -> list[int]:
 
 def _counts_pieces(columns: Columns, column: int) -> bool:
     """SAP's `Price Unit` says for how many pieces the price is. Odoo's `price_unit` is the price itself."""
+    if "price_unit" not in columns.meaning(column).ranks or columns.header.headings[column].lower().startswith("unit"):
+        return False
     numbers = columns.sample.numbers(column)
-    return "price_unit" in columns.meaning(column).ranks and mostly(np.isin(numbers, (1, 10, 100, 1000)), numbers)
+    prices = {*columns.named("price", taken_too=True), *columns.named("unit_price", taken_too=True)}
+    return bool(prices - {column}) and mostly(np.isin(numbers, (1, 10, 100, 1000)), numbers)
 
 
 def _multipliers(columns: Columns) -> list[Floats]:

@@ -44,6 +44,8 @@ Pedido;Fecha;Entrega;Horas;Cantidad;Precio;% Dto.;Importe|1;@;4;40;12,50;10;450|
 Job,Order Date,Due Date,Hours,Qty,Price,Total|1,@,4,1,500,500|2,@,6,3,300,900 => 10 1400
 Job,Order Date,Due Date,Hours,Qty,Price,Amount|1,@,4,1,500,500|2,@,6,1,900,900 => 10 1400
 Job,Order Date,Due Date,Hours,Qty,Price Each|1,@,4,40,12.5|2,@,6,3,300 => 10 1400
+Job,Order Date,Due Date,Hours,Qty,Unit Price|1,@,4,5,100|2,@,6,9,100 => 10 1400
+Job,Order Date,Due Date,Hours,Qty,price_unit|1,@,4,5,100|2,@,6,9,100 => 10 1400
 Job,Order Date,Due Date,Hours,Hourly Rate|1,@,4,125|2,@,6,150 => 10 1400
 Job,Order Date,Due Date,Hours,Qty,Price per Hour|1,@,4,7,125|2,@,6,9,150 => 10 1400
 Auftrag;Datum;Termin;Stunden;Stundensatz|1;@;4;125|2;@;6;150 => 10 1400
