@@ -1,0 +1,1 @@
+"""Signed deliveries of the event feed to other systems, in the Standard Webhooks format."""
