@@ -20,6 +20,7 @@ from app.quotes.routes import router as quotes
 from app.resources.routes import router as resources
 from app.seasons.routes import router as seasons
 from app.shared.services import Services
+from app.webhooks.routes import router as webhooks
 
 # Matched in this order, so what is called most comes first.
 ROUTERS = (
@@ -34,6 +35,7 @@ ROUTERS = (
     models,
     jobs,
     events,
+    webhooks,
     health.router,
 )
 

@@ -20,12 +20,15 @@ from app.orders.upkeep import review_plans
 from app.runtime.demo import load_demo
 from app.shared.services import Services
 from app.shared.settings import Settings
+from app.webhooks import delivery
 from app.worker import HANDLERS
 from tests.app.shops import ROOT
 from tests.conftest import require_tool
 from tests.servers import in_this_process
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# Its commands need its receiver, which tests/app/webhooks/test_manual.py starts.
+TESTED_APART = [ROOT / "docs" / "webhooks.md"]
 # The demo rolls with the clock, so the manual's answers are those of this moment.
 THEN = datetime.fromisoformat("2027-01-04T09:00+01:00").timestamp()
 NUMBER = re.compile(r"\d[\d,]*\.\d+")
@@ -38,14 +41,14 @@ def blocks(page):
 
 
 def pages_with(language):
-    chosen = [page for page in PAGES if language in dict(blocks(page))]
+    chosen = [page for page in PAGES if language in dict(blocks(page)) and page not in TESTED_APART]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @contextmanager
-def demo_at(now, folder, redis_url, commands):
+def demo_at(now, folder, redis_url, commands, **settings):
     """The shop with work centres takes seconds to solve, so it is there only if the commands use it."""
-    services, stopping = Services(Settings(folder, redis_url=redis_url), lambda: now), threading.Event()
+    services, stopping = Services(Settings(folder, redis_url=redis_url, **settings), lambda: now), threading.Event()
     migrations.upgrade(services.database)
     for name in ["demo"] + ["demo-routed"] * ("resources/demo-routed" in commands):
         load_demo(services, name)
@@ -54,6 +57,7 @@ def demo_at(now, folder, redis_url, commands):
 
     def work():
         while not stopping.wait(0.02):
+            delivery.start_due(services)
             for queue in ("policies", "models"):
                 run_next(services, queue, HANDLERS)
 

@@ -1,11 +1,11 @@
-from typing import Annotated, Any
+from typing import Annotated
 
 import sqlalchemy as sa
 from fastapi import Query, Response
 
-from app.events.schema import Event, EventPage
-from app.events.store import events
-from app.shared.answers import Cursor, Limit, Page, page, respond, timestamp
+from app.events.schema import EventPage
+from app.events.store import event_of, events
+from app.shared.answers import Cursor, Limit, Page, page, respond
 from app.shared.routing import Call, make_router, operation
 from app.shared.schema import ID_PATTERN
 
@@ -24,11 +24,7 @@ def list_events(
     if resource:
         query = query.where(events.c.subject == f"resources/{resource}")
     if not call.caller.has("admin"):
-        query = query.where(events.c.subject != "keys")
+        query = query.where(events.c.subject != "keys", ~events.c.type.startswith("webhook."))
     with call.services.database.read() as connection:
-        items = page(connection, query, events.c.serial, _view, after, limit).items
+        items = page(connection, query, events.c.serial, event_of, after, limit).items
     return respond(Page(items, items[-1].id if items else str(after or 0)))
-
-
-def _view(row: Any) -> Event:
-    return Event(str(row.serial), timestamp(row.at), row.type, row.subject, row.actor, row.policy_version, row.data)

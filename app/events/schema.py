@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, get_args, get_type_hints
 
 from pydantic import Field
 
@@ -198,6 +198,33 @@ class KeyRevokedEvent(Event):
     data: KeyName
 
 
+@dataclass(frozen=True)
+class WebhookRevision:
+    id: Annotated[str, Field(description="Of the webhook.")]
+    revision: int
+
+
+@dataclass(frozen=True)
+class WebhookEvent(Event):
+    """A webhook was stored, given a new secret, resumed or deleted. Only admins see this."""
+
+    type: Literal["webhook.created", "webhook.changed", "webhook.rotated", "webhook.resumed", "webhook.deleted"]
+    data: WebhookRevision
+
+
+@dataclass(frozen=True)
+class DisabledWebhook(WebhookRevision):
+    reason: str
+
+
+@dataclass(frozen=True)
+class WebhookDisabledEvent(Event):
+    """A webhook gets no deliveries until it is resumed. Only admins see this."""
+
+    type: Literal["webhook.disabled"]
+    data: DisabledWebhook
+
+
 AnyEvent: TypeAlias = Annotated[
     OrderEvent
     | AmendmentDeclinedEvent
@@ -210,9 +237,14 @@ AnyEvent: TypeAlias = Annotated[
     | HistoryImportedEvent
     | HistoryDeletedEvent
     | KeyCreatedEvent
-    | KeyRevokedEvent,
+    | KeyRevokedEvent
+    | WebhookEvent
+    | WebhookDisabledEvent,
     Field(discriminator="type"),
 ]
+EVENT_TYPES: tuple[str, ...] = tuple(
+    name for kind in get_args(get_args(AnyEvent)[0]) for name in get_args(get_type_hints(kind)["type"])
+)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.events.schema import Event
+from app.shared.answers import timestamp
 from app.shared.database import Json, Serial, lock, metadata
 
 events = sa.Table(
@@ -20,6 +22,14 @@ events = sa.Table(
     sa.Index("events_by_subject", "subject", "serial"),
     sqlite_autoincrement=True,
 )
+
+
+def event_of(row: Any) -> Event:
+    return Event(str(row.serial), timestamp(row.at), row.type, row.subject, row.actor, row.policy_version, row.data)
+
+
+def last_serial(connection: sa.Connection) -> int:
+    return connection.scalar(sa.select(sa.func.max(events.c.serial))) or 0
 
 
 def record(

@@ -15,6 +15,7 @@ from app.orders import upkeep
 from app.resources import policies
 from app.seasons import policies as seasons
 from app.shared.services import Services
+from app.webhooks import delivery
 
 ROUND_SECONDS = 0.5
 
@@ -40,6 +41,7 @@ CHORES: tuple[tuple[Callable[[Services], None], float], ...] = (
     (upkeep.review_plans, 1),
     (find_unserved, math.inf),  # once: an upgrade may have outdated the cache
     (refill_cache, 0),
+    (delivery.start_due, 0),
     (jobs.recover, 0),
     (jobs.prune, 600),
 )

@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from dataclasses import dataclass, fields
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -13,6 +15,15 @@ from solvers.common.errors import InvalidInput
 
 PREFIX = "ORDERWORTH_"
 MAX_SOCKET_PATH = 99
+_HOST = re.compile(r"[a-z0-9_.-]+|([0-9a-f.]*:){2,7}[0-9a-f.]*")
+
+
+def plain_host(host: str) -> str:
+    """One spelling for each host name or address."""
+    try:
+        return str(ip_address(host.removeprefix("[").removesuffix("]")))
+    except ValueError:
+        return host.lower().removesuffix(".")
 
 
 @dataclass(frozen=True)
@@ -26,10 +37,23 @@ class Settings:
     job_timeout: float = 15
     memory_cache_mb: int = 256
     log_level: str = "info"
+    webhook_hosts: str = ""
+    webhook_timeout: float = 15
 
     def __post_init__(self) -> None:
-        for name in ("rate_limit", "max_queued_jobs", "concurrency", "job_timeout", "memory_cache_mb"):
+        for name in (
+            "rate_limit",
+            "max_queued_jobs",
+            "concurrency",
+            "job_timeout",
+            "memory_cache_mb",
+            "webhook_timeout",
+        ):
             positive(PREFIX + name.upper(), getattr(self, name))
+        require(self.webhook_timeout <= 300, PREFIX + "WEBHOOK_TIMEOUT", "must be at most 300 seconds")
+        for host in self.listed_webhook_hosts:
+            advice = "must be host names or IP addresses between commas, with no scheme, port, path or wildcard"
+            require(_HOST.fullmatch(host), PREFIX + "WEBHOOK_HOSTS", advice)
         levels = ("debug", "info", "warning", "error")
         require(self.log_level.lower() in levels, PREFIX + "LOG_LEVEL", f"must be one of {', '.join(levels)}")
         schemes = ("redis://", "rediss://", "unix://")
@@ -54,6 +78,11 @@ class Settings:
                         name, f"must be a {'whole ' * (field.type is int)}number, got {text!r}"
                     ) from None
         return cls(**values)
+
+    @property
+    def listed_webhook_hosts(self) -> frozenset[str]:
+        """The hosts that a webhook may reach over plain HTTP, or on a private address."""
+        return frozenset(map(plain_host, self.webhook_hosts.replace(",", " ").split()))
 
     @property
     def database(self) -> str:

@@ -62,3 +62,5 @@ def test_generated_requests_get_no_500_and_no_answer_outside_its_schema(scratch,
     assert report.returncode == 0, report.stdout[-6000:]
     assert int(re.search(r"(\d+) generated", report.stdout)[1]) > 200
     assert '"level": "error"' not in scratch.log.read_text()
+    stored = re.findall(r'"method": "PUT", "path": "/v1/webhooks/(.*?)"', scratch.log.read_text())
+    assert [name for name in stored if name != "erp"] == ["fuzzed", "changed"], "a generated URL could be called"
