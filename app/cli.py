@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from app.connectors.odoo.command import odoo_command
 from app.history.command import backtest_command
 from solvers.common.errors import InvalidInput
 
@@ -43,6 +44,7 @@ def main() -> None:
 
 
 main.add_command(backtest_command)
+main.add_command(odoo_command)
 
 
 @contextmanager
