@@ -42,6 +42,8 @@ def put(call: Context, webhook_id: str, webhook: Webhook) -> tuple[Any, bool]:
         if not known:
             return _create(connection, now, call.caller, webhook_id, values), True
         values |= NOT_FAILING if url != known.url else {}
+        # Keys that reach only the new resource must not see what was sent about others.
+        values |= {"deliveries": []} if webhook.resource != known.resource else {}
         cursor = store.cursor_before_waiting(connection, known)
         row = store.update(connection, webhook_id, **values, cursor=cursor, revision=known.revision + 1)
         store.record(connection, now, "changed", row, call.caller.name)

@@ -50,7 +50,7 @@ def post(text: str, headers: dict[str, str], body: bytes, listed: Collection[str
         return Outcome(error=str(error))
     except (TimeoutError, httpx.TimeoutException):
         return Outcome(error=f"no answer within {seconds:g} seconds")
-    except (httpx.TransportError, OSError) as error:
+    except Exception as error:
         return Outcome(error=_explained(error))
 
 
@@ -140,4 +140,6 @@ def _explained(error: Exception) -> str:
         cause = cause.__cause__ or cause.__context__
     if isinstance(error, httpx.ConnectError):
         return "the connection was refused, or the host cannot be reached"
-    return "the connection ended without a valid HTTP answer"
+    if isinstance(error, httpx.TransportError):
+        return "the connection ended without a valid HTTP answer"
+    return f"the call could not be made ({type(error).__name__})"

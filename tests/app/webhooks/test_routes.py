@@ -110,6 +110,14 @@ def test_after_a_rotation_the_old_secret_signs_for_the_time_stated(manual, recei
             call.verified(secret)
 
 
+def test_a_new_resource_hides_what_was_sent_about_others(manual, receiver, new_id):
+    ok(manual.client.put(f"/v1/resources/{new_id}", json=undated()))
+    ok(manual.put(receiver.url))
+    manual.record(1)
+    manual.deliver()
+    assert manual.get()["deliveries"] and not ok(manual.put(receiver.url, resource=new_id))["deliveries"]
+
+
 def test_a_failed_test_is_reported_and_leaves_the_state(manual, receiver):
     receiver.usual = 410
     ok(manual.put(receiver.url))

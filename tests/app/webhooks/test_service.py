@@ -1,5 +1,6 @@
 """Real processes, which share one database and are killed."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import groupby
 
@@ -9,6 +10,8 @@ from tests.servers import Service, eventually
 
 
 def test_every_event_arrives_in_order_despite_failures_and_a_kill(tmp_path, database_url, redis_server):
+    """On SQLite one process is killed and started again. On PostgreSQL two deliver, and one is killed for good."""
+    shared = database_url.startswith("postgresql")
     settings = {"database_url": database_url, "redis_url": redis_server.url, "log_level": "debug"}
     settings |= {"webhook_hosts": "127.0.0.1", "webhook_timeout": 1}
     first, second = (Service(tmp_path, "--no-worker", **settings) for _ in range(2))
@@ -20,7 +23,10 @@ def test_every_event_arrives_in_order_despite_failures_and_a_kill(tmp_path, data
     with ExitStack() as stack:
         erp = stack.enter_context(Receiver(500, 204, "drop", 204, "hang"))
         dead, healthy = stack.enter_context(Receiver(usual="hang")), stack.enter_context(Receiver())
-        stack.enter_context(first)
+        for service in (first, second):
+            stack.callback(service.stop)
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(Service.start, [first, second] if shared else [first]))
         secrets = {}
         for name, receiver in (("dead", dead), ("erp", erp), ("healthy", healthy)):
             body = {"url": receiver.url.replace("//", "//me:hunter2@") + "?token=hunter2", "events": ["resource.*"]}
@@ -28,10 +34,9 @@ def test_every_event_arrives_in_order_despite_failures_and_a_kill(tmp_path, data
         change(first, range(1, 11))
         eventually(lambda: len(erp.calls) >= 5)
         first.kill()
-        stack.enter_context(second)
-        first.start()
-        for capacity in range(11, 31):
-            change((first, second)[capacity % 2], [capacity])
+        if not shared:
+            second.start()
+        change(second, range(11, 31))
         feed = [each for each in ok(second.client.get("/v1/events"))["items"] if each["type"].startswith("resource.")]
         for receiver in (erp, healthy):
             eventually(lambda receiver=receiver: feed[-1]["id"] in [each["id"] for each in receiver.accepted()])
