@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run compile test lint openapi pins
+.PHONY: run compile test test-odoo lint openapi pins
 
 run: .venv/.run
 	$(BIN)/orderworth serve --demo $(ARGS)
@@ -12,6 +12,10 @@ compile: .venv/.test
 
 test: compile
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -rs $(ARGS)
+
+test-odoo: compile
+	$(BIN)/python -m tests.odoo.installation
+	$(BIN)/pytest -rs tests/odoo $(ARGS)
 
 lint: .venv/.lint .venv/.test
 	$(BIN)/ruff check .

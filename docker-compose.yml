@@ -28,6 +28,27 @@ services:
       interval: 30s
       start_period: 120s
 
+  # Optional: docs/odoo.md. Its settings have no `:?`, which would make every other service need them too.
+  connector:
+    build: .
+    init: true
+    restart: unless-stopped
+    profiles: ["odoo"]
+    command: ["odoo", "sync"]
+    environment:
+      ODOO_URL: ${ODOO_URL:-}
+      ODOO_DATABASE: ${ODOO_DATABASE:-}
+      ODOO_API_KEY: ${ODOO_API_KEY:-}
+      ODOO_COMPANY: ${ODOO_COMPANY:-}
+      ORDERWORTH_URL: http://api:8000
+      ORDERWORTH_API_KEY: ${ORDERWORTH_API_KEY:-}
+      ORDERWORTH_RESOURCE: ${ORDERWORTH_RESOURCE:-odoo}
+    healthcheck:
+      disable: true
+    depends_on:
+      api:
+        condition: service_healthy
+
   redis:
     image: redis:7-alpine
     restart: unless-stopped

@@ -18,6 +18,7 @@ CODE, PYTHON = HOME / "code", HOME / "venv" / "bin" / "python"
 REQUIREMENTS = Path(__file__).with_name("requirements.txt")
 _KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 _UNUSED = re.compile(r"/(i18n|static/tests)/|/addons/l10n_")
+_NOT_THERE = re.compile(r"Unable to locate package|has no candidate|Can't select|\b404 +Not Found|NO_PUBKEY")
 
 
 class Gone(Exception):
@@ -62,9 +63,11 @@ def _download():
     }
     apt = ["apt-get", "-qq", *(f"-o{name}={value}" for name, value in settings.items())]
     for step in (["update", "--error-on=any"], ["download", PACKAGE]):
-        done = subprocess.run([*apt, *step], cwd=HOME, capture_output=True, text=True)
+        done = subprocess.run([*apt, *step], cwd=HOME, env=os.environ | {"LC_ALL": "C"}, capture_output=True, text=True)
         if done.returncode:
-            raise Gone(f"apt-get {step[0]} failed: {done.stderr.strip()}")
+            # A mirror that is down, or a full disk, is a failure like any other.
+            failure = Gone if _NOT_THERE.search(done.stderr) else RuntimeError
+            raise failure(f"apt-get {step[0]} failed: {done.stderr.strip()}")
     shutil.rmtree(state)
     return next(HOME.glob("*.deb"))
 

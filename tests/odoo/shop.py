@@ -17,9 +17,10 @@ for login, groups in {
     "own_documents": ["sales_team.group_sale_salesman", "mrp.group_mrp_user"],
     "customer": ["base.group_portal"],
 }.items():
-    users[login] = env["res.users"].create({"name": login, "login": login, "group_ids": [env.ref(g).id for g in groups]})
-keys = {name: env["res.users.apikeys"].with_user(user).sudo()._generate("rpc", "test", None) for name, user in users.items()}
-print(json.dumps(keys))
+    ids = [env.ref(group).id for group in groups]
+    users[login] = env["res.users"].create({"name": login, "login": login, "group_ids": ids})
+keys = env["res.users.apikeys"]
+print(json.dumps({name: keys.with_user(user).sudo()._generate("rpc", "test", None) for name, user in users.items()}))
 """
 
 

@@ -17,7 +17,7 @@ def test_setup_is_asked_for_and_then_done_once(first_setup, client_of, odoo_rows
     assert "orderworth odoo setup" in told_before
     assert len(done) == 4 and "x_orderworth_lowest_price" in done[2]
     before = odoo_rows()
-    assert set_up(client_of["admin"]) == []
+    assert set_up(client_of["admin"]) == ["Odoo was already set up, so nothing was changed."]
     assert odoo_rows() == before
 
 

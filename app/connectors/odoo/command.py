@@ -66,7 +66,7 @@ def _client() -> "Client":
 
     url, key = _setting("ODOO_URL"), _setting("ODOO_API_KEY")
     if not url or not key:
-        raise Refused("Set ODOO_URL to Odoo's address, and ODOO_API_KEY to a key from a user's Account Security tab.")
+        raise Refused("Set ODOO_URL to Odoo's address, and ODOO_API_KEY to a key from a user's Security tab.")
     return Client(url, _setting("ODOO_DATABASE"), key)
 
 

@@ -103,5 +103,8 @@ class Work:
 
 
 def _rounded(hours: float) -> float:
-    """Odoo keeps a work order's minutes to two places, and a sale must not seem to change when it gets work orders."""
-    return round(round(hours * 60, 2) / 60, 4)
+    """Odoo keeps a work order's minutes to two places, and a sale must not seem to change when it gets work orders.
+
+    The hours are cut short, since a millionth too much would add a cent to a lowest price.
+    """
+    return round(hours * 6000) * 10**6 // 6000 / 10**6

@@ -77,7 +77,8 @@ class Sales:
 
     def _filled(self, sale: Sale, order: Row, rows: Sequence[Row], productions: Sequence[Row]) -> Sale:
         jobs: list[list[Job]] = []
-        cost, remarks, names = 0.0, [], []
+        remarks: list[str] = []
+        cost, names = 0.0, []
         for row in rows:
             product = self._catalogue.product(row["product_id"])
             quantity = self._catalogue.convert(row["product_uom_qty"], row["product_uom_id"], product["uom_id"])

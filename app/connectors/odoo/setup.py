@@ -26,7 +26,7 @@ _FORM = """
 
 
 def set_up(client: Client) -> list[str]:
-    """What it did, in sentences. Nothing, if all was there."""
+    """What it did, in sentences."""
     client.call("mrp.production", "fields_get", allfields=["sale_line_id"], attributes=["type"])
     client.call("sale.order", "fields_get", allfields=["name"], attributes=["type"])
     try:
@@ -35,7 +35,7 @@ def set_up(client: Client) -> list[str]:
         raise Refused("Setting up needs the key of an Odoo administrator. The sync itself does not.") from None
     except BadRecord as error:
         raise Refused(f"Odoo would not take Orderworth's fields. {error}") from None
-    return [sentence for sentence in steps if sentence]
+    return [sentence for sentence in steps if sentence] or ["Odoo was already set up, so nothing was changed."]
 
 
 def _add_model(client: Client) -> str | None:
@@ -69,8 +69,8 @@ def _add_rights(client: Client) -> str | None:
 
 
 def _add_sale_fields(client: Client) -> str | None:
-    link = _field(_LINK, "one2many", "Orderworth Answers") | {"relation": MODEL, "relation_field": "x_sale_id"}
-    shown = [
+    link: Row = _field(_LINK, "one2many", "Orderworth Answers") | {"relation": MODEL, "relation_field": "x_sale_id"}
+    shown: list[Row] = [
         _field(f"x_orderworth_{name}", kind, label)
         | {
             "store": False,
@@ -84,7 +84,7 @@ def _add_sale_fields(client: Client) -> str | None:
     model = _model_id(client, "sale.order")
     ours = [("model_id", "=", model), ("name", "=like", "x_orderworth%")]
     present = {row["name"] for row in client.read("ir.model.fields", ours, "name")}
-    added = []
+    added: list[str] = []
     # The others depend on the link, so it must be there before them.
     for fields in ([link], shown):
         if missing := [field | {"model_id": model} for field in fields if field["name"] not in present]:
