@@ -89,7 +89,7 @@ def _add_sale_fields(client: Client) -> str | None:
     for fields in ([link], shown):
         if missing := [field | {"model_id": model} for field in fields if field["name"] not in present]:
             client.call("ir.model.fields", "create", vals_list=missing)
-            added += [field["name"] for field in missing]
+            added += [str(field["name"]) for field in missing]
     return f"Added to sales orders: {', '.join(added)}." if added else None
 
 
