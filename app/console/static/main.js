@@ -5,8 +5,10 @@ import { forgetKey, storedKey } from "./core/key.js";
 import { onNavigation, refresh, route } from "./core/navigation.js";
 import { chooseResource, openResource } from "./core/resource.js";
 import { modelsScreen } from "./models/screen.js";
+import { ordersScreen } from "./orders/screen.js";
 import { quoteScreen } from "./quote/screen.js";
 import { seasonsScreen } from "./seasons/screen.js";
+import { settingsScreen } from "./settings/screen.js";
 import { setupScreen } from "./setup/screen.js";
 import { shopScreen } from "./shop/screen.js";
 import { live } from "./ui/live.js";
@@ -14,8 +16,10 @@ import { button, empty, heading, link, navLinks } from "./ui/parts.js";
 
 const SCREENS = [
   { name: "quote", title: "Quote desk", draw: quoteScreen, resource: "needed" },
-  { name: "shop", title: "Shop", draw: shopScreen, resource: "needed" },
+  { name: "orders", title: "Orders", draw: ordersScreen, resource: "needed" },
+  { name: "shop", title: "Shop floor", draw: shopScreen, resource: "needed" },
   { name: "setup", title: "Set-up", draw: setupScreen, resource: "optional" },
+  { name: "settings", title: "Settings", draw: settingsScreen, resource: "needed" },
   { name: "seasons", title: "Seasons", draw: seasonsScreen },
   { name: "models", title: "Models", draw: modelsScreen },
 ];

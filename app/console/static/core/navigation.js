@@ -1,4 +1,4 @@
-// Addresses look like #/shop/capacity: a screen, and a part of it.
+// Addresses look like #/settings/capacity: a screen, and a part of it.
 
 const REFRESH = "console:refresh";
 

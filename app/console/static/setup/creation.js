@@ -7,8 +7,8 @@ import { go } from "../core/navigation.js";
 import { chooseResource, resourcePath } from "../core/resource.js";
 import { action, form } from "../forms/form.js";
 import { pick } from "../forms/schema.js";
-import { capacityFields } from "../shop/capacity.js";
-import { completed, settingFields } from "../shop/settings.js";
+import { capacityFields } from "../settings/capacity.js";
+import { completed, settingFields } from "../settings/general.js";
 
 async function create(values) {
   const id = await unusedId("/v1/resources", values.name, "shop");

@@ -69,7 +69,7 @@ export function fitStep(shop, hasHistory, hasForecast, onApplied) {
     return notice("good", "This forecast is now in use.", toDesk());
   }
   if (!hasHistory) {
-    return [state, !shop.routed && actions(link(hasForecast ? "Edit it by hand" : "Or enter one by hand", "#/shop/forecast"))];
+    return [state, !shop.routed && actions(link(hasForecast ? "Edit it by hand" : "Or enter one by hand", "#/settings/forecast"))];
   }
   const view = (fit) => forecastView(shop, fit);
   return [

@@ -36,8 +36,8 @@ async function newResource() {
 
 function resourceSummary(shop) {
   const ahead = counted(shop.resource.calendar.periods, shop.period);
-  const capacity = link(shop.routed ? "See the work centres" : "Edit capacity", "#/shop/capacity", "small");
-  const edit = [capacity, link("Edit settings", "#/shop/settings", "small")];
+  const capacity = link(shop.routed ? "See the work centres" : "Edit capacity", "#/settings/capacity", "small");
+  const edit = [capacity, link("Edit settings", "#/settings/general", "small")];
   return actions(el("p", `${shop.title}, planned ${ahead} ahead.`), edit);
 }
 

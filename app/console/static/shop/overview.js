@@ -8,7 +8,7 @@ import { actions, card, columns, empty, figures, folded, hint, link, notice } fr
 import { figure, table, text } from "../ui/table.js";
 import { centreChoice, getAt } from "./centres.js";
 import { loadCard, periodsToCome } from "./load.js";
-import { orderActions, orderName, ordersCard, statusBadge } from "./orders.js";
+import { orderActions, orderName, ordersCard, statusBadge } from "../orders/list.js";
 
 const NEAR_PERIODS = 4;
 
@@ -47,7 +47,7 @@ function atRiskCard(shop, orders, onChanged) {
   const cause = replan
     ? `The plan finishes these orders late. “Short by” is ${shortBy}.`
     : "These orders lack the capacity promised to them, or end after their due date. Latest booked first.";
-  const advice = notice("bad", cause, !shop.routed && link("Add capacity", "#/shop/capacity"));
+  const advice = notice("bad", cause, !shop.routed && link("Add capacity", "#/settings/capacity"));
   return card("Orders at risk", null, advice, outlet, table("Orders at risk", layout, orders));
 }
 

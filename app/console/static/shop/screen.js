@@ -1,17 +1,11 @@
 // The planner's screen: the load and the orders, and what they rest on.
 
 import { heading, tabs } from "../ui/parts.js";
-import { capacityTab } from "./capacity.js";
-import { forecastTab } from "./forecast.js";
 import { shopBanner } from "./load.js";
 import { overviewTab } from "./overview.js";
-import { settingsTab } from "./settings.js";
 
 const TABS = [
   { name: "load", title: "Load and orders", draw: overviewTab },
-  { name: "capacity", title: "Capacity", draw: capacityTab },
-  { name: "forecast", title: "Forecast", draw: forecastTab },
-  { name: "settings", title: "Settings", draw: settingsTab },
 ];
 
 export async function shopScreen(part, shop) {

@@ -5,7 +5,7 @@ import { capitalised } from "../core/format.js";
 import { action, form } from "../forms/form.js";
 import { adapt, pick } from "../forms/schema.js";
 import { card, link, notice } from "../ui/parts.js";
-import { onlyInApi } from "./centres.js";
+import { onlyInApi } from "../shop/centres.js";
 import { saveShop } from "./saving.js";
 
 const BLANK = { arrivals: { kind: "poisson" }, order_types: [{ probability: 1 }] };

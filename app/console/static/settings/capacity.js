@@ -9,7 +9,7 @@ import { pick } from "../forms/schema.js";
 import { chart, line, mark } from "../ui/chart.js";
 import { card, lead, notice } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
-import { onlyInApi } from "./centres.js";
+import { onlyInApi } from "../shop/centres.js";
 import { saveShop } from "./saving.js";
 
 const LINE_TONES = ["main", "other", "light", "neutral"];
