@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run compile test test-odoo lint openapi pins
+.PHONY: run compile test test-odoo lint lint-js openapi pins
 
 run: .venv/.run
 	$(BIN)/orderworth serve --demo $(ARGS)
@@ -22,6 +22,12 @@ lint: .venv/.lint .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-js: node_modules/.package-lock.json
+	node_modules/.bin/eslint --max-warnings 0 app/console/static
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 
 openapi: .venv/.run
 	$(BIN)/orderworth openapi > openapi/openapi.json

@@ -4,6 +4,7 @@ import shutil
 from datetime import date
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests.app.shops import example
@@ -62,6 +63,20 @@ class Console:
     def settle(self):
         expect(self.page.locator("h1")).to_be_visible()
         expect(self.page.locator("progress")).to_have_count(0)
+
+    def check_accessibility(self):
+        """Fails on what axe-core rates serious or critical in the page as it stands."""
+        # Text that is still fading in or out has too little contrast.
+        self.page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
+        # Preloading fetches the style sheets again, for rules that apply only to media and screen orientation.
+        report = Axe().run(self.page, options={"resultTypes": ["violations"], "preload": False}).response
+        findings = [
+            f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
+            for rule in report["violations"]
+            for node in rule["nodes"]
+            if node["impact"] in ("serious", "critical")
+        ]
+        assert not findings, "\n".join([self.page.url, *findings])
 
     def unexpected_errors(self):
         refusals = {error: REFUSAL.match(error) for error in self.errors}

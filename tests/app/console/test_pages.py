@@ -1,6 +1,7 @@
+import pytest
 from playwright.sync_api import expect
 
-SCREENS = ["shop", "quote", "shop/capacity", "shop/forecast", "shop/settings", "setup", "setup/new", "seasons/+new"]
+LINKS = "links => links.map((link) => link.hash)"
 UNLABELLED = (
     "controls => controls.filter((each) => !each.labels.length && !each.ariaLabel).map((each) => each.outerHTML)"
 )
@@ -20,12 +21,44 @@ def test_only_the_console_s_own_files_are_served(client):
         assert client.get(f"/console/{name}").status_code == 404
 
 
-def test_every_screen_fits_a_phone_and_labels_its_fields(open_console, service):
-    console = open_console(service, resource="demo", viewport={"width": 360, "height": 740}, color_scheme="dark")
-    for screen in [*SCREENS, "models", "models/production"]:
+def tour(console, *unlinked):
+    """Opens each screen and tab that the navigation leads to, and yields its address once it is drawn."""
+    console.settle()
+    addresses, drawn = ["#/quote", *unlinked], set()
+    for address in addresses:
         console.page.locator("h1").evaluate("heading => heading.remove()")
-        console.page.goto(f"/#/{screen}")
+        console.page.goto(f"/{address}")
         console.settle()
         expect(console.page.get_by_role("alert")).to_have_count(0)
-        assert console.page.evaluate("document.documentElement.scrollWidth") == 360, screen
-        assert console.page.locator("input, select").evaluate_all(UNLABELLED) == [], screen
+        # Other tests leave any number of seasons, each with a tab.
+        links = console.page.locator("nav:not([aria-label=Seasons]) a[href^='#/']")
+        addresses += [each for each in dict.fromkeys(links.evaluate_all(LINKS)) if each not in addresses]
+        # A screen's own address shows its first tab.
+        current = (links.and_(console.page.locator("[aria-current]")).evaluate_all(LINKS) or [address])[-1]
+        if address in unlinked or current not in drawn:
+            drawn.add(current)
+            yield address
+    assert {"#/orders", "#/settings/forecast", "#/models"} <= drawn
+
+
+@pytest.mark.parametrize(
+    ("resource", "scheme", "width"),
+    [("demo", "dark", 360), ("demo-routed", "light", 360), ("demo-routed", "dark", 1280)],
+)
+def test_every_screen_is_accessible_and_fits_the_window(open_console, service, resource, scheme, width):
+    viewport = {"width": width, "height": 740}
+    console = open_console(service, resource=resource, viewport=viewport, color_scheme=scheme)
+    for address in tour(console, "#/setup/new", "#/seasons/+new", "#/models/production"):
+        assert console.page.evaluate("document.documentElement.scrollWidth") == width, address
+        assert console.page.locator("#screens").evaluate("nav => nav.scrollWidth <= nav.clientWidth"), address
+        assert console.page.locator("input, select").evaluate_all(UNLABELLED) == [], address
+        console.check_accessibility()
+
+
+def test_the_accessibility_check_finds_a_planted_fault(open_console, service):
+    console = open_console(service, "models")
+    console.settle()
+    console.check_accessibility()
+    console.page.locator("h1").evaluate("heading => heading.after(document.createElement('button'))")
+    with pytest.raises(AssertionError, match="button-name"):
+        console.check_accessibility()
