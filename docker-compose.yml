@@ -6,6 +6,7 @@ x-orderworth: &orderworth
   environment:
     ORDERWORTH_DATABASE_URL: postgresql://orderworth@postgres/orderworth
     ORDERWORTH_REDIS_URL: redis://redis:6379/0
+    ORDERWORTH_WEBHOOK_HOSTS: ${ORDERWORTH_WEBHOOK_HOSTS:-}
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
   depends_on:
     postgres:
