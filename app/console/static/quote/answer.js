@@ -1,18 +1,21 @@
 // A quote, laid out: the decision, what the lowest price is made of, other offers, and the plan.
 
 import { el } from "../core/dom.js";
-import { capitalised, counted, percent } from "../core/format.js";
+import { counted } from "../core/format.js";
+import { orderLink } from "../orders/list.js";
 import { centreChoice, getAt } from "../shop/centres.js";
 import { loadChart } from "../shop/load.js";
 import { chart, comparison, line, mark } from "../ui/chart.js";
 import { live } from "../ui/live.js";
-import { badge, button, card, columns, figures, folded, hint, verdict } from "../ui/parts.js";
-import { figure, table, text } from "../ui/table.js";
+import { badge, card, columns, figures, folded, hint, verdict } from "../ui/parts.js";
+import { table, text } from "../ui/table.js";
 import { bookingForm } from "./booking.js";
-import { centreCard, planAt, routingCard } from "./routing.js";
+import { compareCard } from "./compare.js";
+import { offersCard, whyNot } from "./offers.js";
+import { centreCard, planAt, planTable, routingCard } from "./routing.js";
 
 const FEWEST_PERIODS = 12;
-const OFFER_KINDS = { price: "Higher price", date: "Later date", price_and_date: "Earliest date" };
+const FIRST_MOVES = 6;
 
 /** Enough periods to see what lies beyond the due date. */
 const periodsShown = (quote) =>
@@ -20,17 +23,17 @@ const periodsShown = (quote) =>
 
 function decision(shop, { terms, quote }) {
   if (quote.decision === "accept") return ["good", "Accept", "The price covers what this order costs the shop."];
-  if (quote.decision === "offer") return ["info", "It fits", "Ask for the lowest price or more."];
-  if (quote.reason === "below_threshold") {
-    return ["bad", "Reject", `The price is ${shop.lowestPrice(quote.threshold - terms.price)} too low.`];
-  }
-  return ["bad", "Reject", quote.explanation.replace(/^Reject: (.)/, (_, first) => first.toUpperCase())];
+  if (quote.decision === "offer") return ["info", "It fits", "Enter your price to check it and to book."];
+  return ["bad", quote.plan ? "Too cheap" : "Does not fit", whyNot(shop, quote, terms.price)];
 }
 
-function keyFigures(shop, { threshold, expected_gain: gain, plan, available, policy, limited_by: centre }) {
+function keyFigures(shop, { terms, quote }) {
+  const { threshold, expected_gain: gain, plan, available, limited_by: centre } = quote;
+  const apiece = (price, format) => terms.part && `${format(price / terms.quantity)} a piece`;
   const { replan } = shop.resource;
   return figures([
-    plan && ["Lowest price", threshold, shop.lowestPrice, policy.method === "approximate" && "Estimated"],
+    plan && terms.price !== undefined && ["Your price", terms.price, shop.money, apiece(terms.price, shop.money)],
+    plan && ["Lowest price", threshold, shop.lowestPrice, "Your floor, not your offer"],
     gain !== null && ["Expected gain", -shop.roundUp(-gain) || 0, shop.money, "Against declining"],
     plan && ["Finished by", plan, shop.finish, replan && "As the plan stands"],
     !shop.routed && [replan ? "Fits by the due date" : "Free by the due date", available, shop.work],
@@ -56,67 +59,64 @@ function breakdownCard(shop, { breakdown, threshold, policy }) {
   const lead =
     policy.method === "none"
       ? "Without a forecast, only the order's own costs are known."
-      : `Crowded out: what later orders would have earned in the same ${shop.units}.`;
+      : `Crowded out: an estimate of what later orders would have earned in the same ${shop.units}.`;
   return card("What makes up the lowest price", lead, comparison("Parts of the lowest price", rows, shop.money));
 }
 
-function offersCard(shop, { terms, quote, thresholds }, requote) {
-  const { recommended, counter_offers: counterOffers, decision, threshold, lead_time } = quote;
-  const offers = [
-    ...counterOffers.map((offer) => ({ ...offer, name: OFFER_KINDS[offer.kind] })),
-    decision === "offer" && { name: "Lowest price", price: threshold, lead_time, due_date: terms.due_date },
-    recommended && { ...recommended, name: `Best bid, wins ${percent(recommended.win_probability)}` },
-  ].filter(Boolean);
-  if (!offers.length) {
-    const fitsNowhere = thresholds.every((row) => row.threshold === null);
-    return fitsNowhere && card("Counter-offers", "There is none: the order does not fit by any date on the calendar.");
-  }
-  // An offer that keeps the date keeps it to the day.
-  const dueDate = (offer) => (offer.lead_time === lead_time ? terms.due_date : offer.due_date);
-  function use(offer) {
-    const deadline = shop.dated ? { due_date: dueDate(offer) } : { lead_time: offer.lead_time };
-    const node = button("Use", () => requote({ price: shop.roundUp(offer.price), ...deadline }), "small");
-    node.ariaLabel = `Use: ${offer.name}`;
-    return el("div.actions", node);
-  }
-  const layout = [
-    text("Offer", "name"),
-    figure("Price", "price", shop.lowestPrice),
-    text("Due", (offer) => shop.when(dueDate(offer), thresholds[0].period + offer.lead_time - 1)),
-    text("", use),
-  ];
-  return card(decision === "reject" ? "Counter-offers" : "What to offer", null, table("Offers", layout, offers));
+/** A row for each period, and the quote's own for the date that was asked for, which may lie within a period. */
+function priceRows(shop, { terms, quote, thresholds }) {
+  const own = {
+    lead_time: quote.lead_time,
+    period: thresholds[0].period + quote.lead_time - 1,
+    due_date: terms.due_date,
+    threshold: quote.threshold,
+  };
+  const key = shop.dated ? "due_date" : "lead_time";
+  const others = thresholds.slice(0, periodsShown(quote)).filter((row) => row[key] !== own[key]);
+  const earlier = others.filter((row) => row[key] < own[key]);
+  return [[...earlier, own, ...others.slice(earlier.length)], earlier.length];
 }
 
-function thresholdCard(shop, { terms, quote, thresholds }) {
-  const rows = thresholds.slice(0, periodsShown(quote));
-  const at = Math.max(Math.min(quote.lead_time, rows.length) - 1, -0.5);
+function thresholdCard(shop, asked) {
+  const { terms, quote } = asked;
+  const [rows, at] = priceRows(shop, asked);
+  if (rows.every((row) => row.threshold === null)) return null;
   const accepted = quote.decision === "accept";
-  const offer =
-    terms.price !== undefined &&
-    mark(`Offer ${shop.total(terms.price)}`, at, terms.price, accepted ? "good" : "bad", !accepted);
+  const point = () =>
+    terms.price === undefined
+      ? mark("Asked for", at, quote.threshold, "accent")
+      : mark(`Offer ${shop.total(terms.price)}`, at, terms.price, accepted ? "good" : "bad", !accepted);
   const title = "Lowest price by due date";
   const picture = chart({
     title,
     ...shop.axis(rows, "due_date"),
     series: [line("Lowest price", "main", "threshold")],
-    marks: offer ? [offer] : quote.plan ? [mark("Asked for", at, quote.threshold, "accent")] : [],
+    marks: quote.plan ? [point()] : [],
     format: shop.lowestPrice,
     fromZero: false,
   });
-  return card(title, "Any offer on or above the line is worth taking.", picture);
+  const lead = quote.plan
+    ? "A price on or above the line is worth taking."
+    : "Where there is no line, the order does not fit at any price.";
+  return card(title, lead, picture);
 }
 
-function planOnLoad(shop, load, quote, plan) {
+function movesCard(shop, { plan, moves, move_count: count }) {
+  if (!plan || !count) return null;
   const layout = [
-    text(capitalised(shop.period), (row) => shop.when(row.starts_on, row.period)),
-    figure("Regular time", "regular", shop.work),
-    figure("Overtime", "overtime", shop.work),
+    text("Order", orderLink),
+    text("Finishes now", (move) => shop.when(move.from_date, move.from_period)),
+    text("Would finish", (move) => shop.when(move.to_date, move.to_period)),
   ];
-  const rows = plan && folded("The plan as a table", table("Plan", layout, plan.allocation));
-  const shifted = `${counted(quote.move_count, "booked order")} would shift, roughly as drawn, and none would be late.`;
-  return [loadChart(shop, load, periodsShown(quote), plan), plan && quote.move_count > 0 && hint(shifted), rows];
+  const lead = `${counted(count, "booked order")} would shift, and none would be late.`;
+  const partly = moves && moves.length < count && hint(`The first ${moves.length} are listed.`);
+  return card("Jobs that would shift", lead, moves && table("Jobs that would shift", layout, moves, FIRST_MOVES), partly);
 }
+
+const planOnLoad = (shop, load, quote, plan) => [
+  loadChart(shop, load, periodsShown(quote), plan),
+  plan && folded("The plan as a table", planTable(shop, plan)),
+];
 
 export function quoteAnswer(shop, asked, requote) {
   const { terms, quote, load } = asked;
@@ -133,10 +133,13 @@ export function quoteAnswer(shop, asked, requote) {
   }
   const stale = quote.policy.stale && badge("Previous prices: a change is not solved yet", "warn");
   const booking = quote.plan && bookingForm(shop, terms, quote, showBooked, () => requote({}));
+  const [routed, shifts] = [shop.routed && quote.plan, movesCard(shop, quote)];
   return [
-    el(`section.card.stack.decision.${tone}`, verdict(word, reason, stale), keyFigures(shop, quote), booking),
-    columns(quote.breakdown && breakdownCard(shop, quote), offersCard(shop, asked, requote)),
-    shop.routed && quote.plan && columns(centreCard(shop, quote), routingCard(shop, quote.plan)),
+    el(`section.card.stack.decision.${tone}`, verdict(word, reason, stale), keyFigures(shop, asked), booking),
+    columns(offersCard(shop, asked, requote), quote.breakdown && breakdownCard(shop, quote)),
+    (routed || shifts) && columns(routed && centreCard(shop, quote), shifts),
+    compareCard(shop, terms, requote),
+    routed && routingCard(shop, quote.plan.operations, terms.lines),
     columns(
       thresholdCard(shop, asked),
       card(quote.plan ? "The plan on the shop's load" : "The shop's load", `In ${shop.units}.`, choice.node, plan.node),

@@ -5,7 +5,7 @@ import { el, fill } from "../core/dom.js";
 import { today } from "../core/format.js";
 import { action, form } from "../forms/form.js";
 import { object } from "../forms/schema.js";
-import { orderPath } from "../orders/list.js";
+import { orderAddress, orderPath } from "../orders/list.js";
 import { button, link, notice } from "../ui/parts.js";
 
 const HOLDS = { PT4H: "4 hours", P1D: "1 day", P3D: "3 days", P7D: "1 week", P14D: "2 weeks", P30D: "30 days" };
@@ -29,7 +29,7 @@ function nextNumber({ id, calendar }) {
 function outcome(shop, order, isNew, requote) {
   const name = el("strong", order.id);
   const is = isNew ? " is" : " was already";
-  const taken = (how) => notice("good", [name, `${is} ${how}.`], link("See the orders", "#/orders"));
+  const taken = (how) => notice("good", [name, `${is} ${how}.`], link("Open the order", orderAddress(order.id)));
   const { status, plan } = order;
   if (status === "booked") {
     // A moving plan promises only the due date.

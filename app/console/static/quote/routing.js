@@ -1,8 +1,10 @@
-// The parts of a quote that only a shop with work centres has.
+// Where and when an order would run, and what each work centre adds to its price.
 
-import { counted } from "../core/format.js";
-import { card } from "../ui/parts.js";
+import { capitalised, counted } from "../core/format.js";
+import { card, hint } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
+
+const NOTICEABLE_COST = 0.5;
 
 const total = (rows, name) => rows.reduce((sum, row) => sum + row[name], 0);
 
@@ -38,20 +40,40 @@ export function centreCard(shop, quote) {
     text("Work centre", "centre", shop.centreName),
     figure("Work", "workload", shop.work),
     figure("Overtime", "overtime_cost", shop.money),
-    quote.policy.method !== "none" && figure("Profit crowded out", "opportunity_cost", shop.money),
+    quote.policy.method !== "none" && figure("Crowded out", "opportunity_cost", shop.money),
   ];
+  const rows = costsByCentre(quote);
+  const [dearest] = rows;
+  const lead =
+    dearest?.cost >= NOTICEABLE_COST
+      ? `Time at ${shop.centreName(dearest.centre)} adds most to the lowest price: ${shop.money(dearest.cost)}.`
+      : "No work centre makes this order dear.";
+  const elsewhere = rows.some((row) => !row.workload) && hint("Making room also costs at a centre that it does not use.");
   const title = "Price by work centre";
-  const lead = "Making room can also change the cost at a centre that the order does not use.";
-  return card(title, lead, table(title, layout, costsByCentre(quote)));
+  return card(title, lead, table(title, layout, rows), elsewhere);
 }
 
-export function routingCard(shop, { operations }) {
+/** `operations` are those of a plan or of an order, which may have no plan. */
+export function routingCard(shop, operations, lines, more) {
   const days = shop.dated ? "working day" : "period";
+  const amount = (row, value) => (row.wait ? counted(value, days) : shop.work(value));
+  const isPlanned = "finish_period" in operations[0];
   const layout = [
+    lines?.length > 1 && text("Line", ({ line }) => lines[line - 1].part ?? String(line)),
     text("Operation", (row, index) => row.name ?? String(index + 1)),
     text("Where", (row) => (row.wait ? "Outside" : shop.centreName(row.work_centre))),
-    text("Takes", (row) => (row.wait ? counted(row.wait, days) : shop.work(row.workload))),
-    text("Finished by", shop.finish),
+    text("Takes", (row) => amount(row, row.wait ?? row.workload)),
+    operations.some(({ done }) => done > 0) && text("Left", (row) => (row.remaining ? amount(row, row.remaining) : "Done")),
+    isPlanned && text("Finished by", shop.finish),
   ];
-  return card("Routing", "As the plan stands.", table("Routing", layout, operations));
+  return card("Routing", isPlanned && "As the plan stands.", table("Routing", layout, operations), more);
+}
+
+export function planTable(shop, { allocation }) {
+  const layout = [
+    text(capitalised(shop.period), (row) => shop.when(row.starts_on, row.period)),
+    figure("Regular time", "regular", shop.work),
+    figure("Overtime", "overtime", shop.work),
+  ];
+  return table("Plan", layout, allocation);
 }
