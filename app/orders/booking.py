@@ -1,13 +1,15 @@
 """Each change to an order: the request is parsed, and put to the book inside a unit of work."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.book.book import OrderBook
+from app.book.order import Order
 from app.book.quote import Quote
 from app.orders.schema import Amendment, OrderRequest
 from app.parts import store as parts
-from app.resources.books.unit_of_work import unit_of_work
+from app.resources.books.previews import Preview, trial
+from app.resources.books.unit_of_work import UnitOfWork, unit_of_work
 from app.resources.books.views import OrderRecord, etag
 from app.shared import metrics
 from app.shared.answers import require_match
@@ -23,6 +25,8 @@ class AmendedOrder(OrderRecord):
     explanation: str
     amendment: Quote | None
     """The quote for the new terms. Null if only the customer, description or reference changed."""
+    preview: Preview | None = None
+    """Only in a dry run: what the change would do to the plan."""
 
 
 def place(call: Context, resource_id: str, order_id: str, request: OrderRequest) -> tuple[OrderRecord, str, bool]:
@@ -44,15 +48,33 @@ def place(call: Context, resource_id: str, order_id: str, request: OrderRequest)
 
 def amend(call: Context, resource_id: str, order_id: str, change: Amendment) -> tuple[AmendedOrder, str]:
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
-        require_match(call.if_match, etag(work.get(order_id)))
-        work.asked = change.asked()
-        changes = change.changes(work.get(order_id).terms, parts.named(work.connection, resource_id, change.part_ids()))
-        order, quote, taken = work.book.amend(order_id, changes, change.reservation(), change.done)
+        order, quote, taken = _amend(call, work, order_id, change)
         record = work.show(order_id)
+    return _amended(record, change, quote, taken), etag(order)
+
+
+def try_amendment(call: Context, resource_id: str, order_id: str, change: Amendment) -> tuple[AmendedOrder, str]:
+    """The order as it would be, and the ETag that it still has."""
+    with trial(call, resource_id) as tried:
+        tag = etag(tried.work.get(order_id))
+        _, quote, taken = _amend(call, tried.work, order_id, change)
+        preview, record = tried.preview(), tried.work.view(order_id, quote if taken else None)
+    return replace(_amended(record, change, quote, taken), preview=preview), tag
+
+
+def _amend(call: Context, work: UnitOfWork, order_id: str, change: Amendment) -> tuple[Order, Quote | None, bool]:
+    standing = work.get(order_id)
+    require_match(call.if_match, etag(standing))
+    work.asked = change.asked()
+    changes = change.changes(standing.terms, parts.named(work.connection, work.resource.id, change.part_ids()))
+    return work.book.amend(order_id, changes, change.reservation(), change.done)
+
+
+def _amended(record: OrderRecord, change: Amendment, quote: Quote | None, taken: bool) -> AmendedOrder:
     verdict = "The new terms are taken." if taken else "The new terms are declined, and the order stands as it was."
     if quote and not (taken and quote.decision == "reject" and not change.force):
         verdict += f" {quote.explanation}"
-    return AmendedOrder(**vars(record), amended=taken, explanation=verdict, amendment=quote), etag(order)
+    return AmendedOrder(**vars(record), amended=taken, explanation=verdict, amendment=quote)
 
 
 def change(

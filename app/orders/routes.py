@@ -2,6 +2,7 @@ from collections.abc import Callable, Iterator
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Path, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
 from starlette.responses import StreamingResponse
 
 from app.book.book import OrderBook
@@ -17,7 +18,7 @@ from app.resources import store as resources
 from app.resources.books.cache import open_book
 from app.resources.books.terms import parse_time
 from app.resources.books.views import OrderRecord
-from app.resources.routes import RESOURCE, Centre, ResourceId
+from app.resources.routes import RESOURCE, Centre, DryRun, ResourceId
 from app.shared import dates
 from app.shared.answers import Cursor, Limit, Page, Search, etag, respond
 from app.shared.dates import Day
@@ -114,15 +115,16 @@ def list_orders(
     due_to: Day | None = None,
     search: Search = None,
     newest_first: bool = False,
+    sort: Annotated[listing.Sort | None, Query(description="A `-` reverses it. It overrides `newest_first`.")] = None,
     after: Cursor = None,
     limit: Limit = 100,
 ) -> Response:
-    """Oldest first. `search` looks in the id, customer, description, reference and parts.
+    """Oldest first, unless sorted. `search` looks in the id, customer, description, reference and parts.
 
     With `Accept: text/csv`, all that match come in one file.
     """
     upkeep.expire_holds(call.services, resource_id)
-    chosen = Filter(None, status, period, due_from, due_to, search)
+    chosen = Filter(None, status, period, due_from, due_to, search, sort)
     found, _ = listing.read(call.services, resource_id, chosen, after, limit, newest_first)
     if not _wants_csv(request):
         return respond(found)
@@ -171,8 +173,12 @@ def get_order(call: Call, resource_id: ResourceId, order_id: OrderId) -> Respons
 
 
 @router.patch(ORDER, **operation("book", AmendedOrder, {"workload": 30, "price": 4900}, versioned=True))
-async def amend_order(call: Call, resource_id: ResourceId, order_id: OrderId, change: Amendment) -> Response:
+async def amend_order(
+    call: Call, resource_id: ResourceId, order_id: OrderId, change: Amendment, dry_run: DryRun = False
+) -> Response:
     """Decide again on changed terms, with the order's own hours counted as free."""
+    if dry_run:
+        return _answer(*await run_in_threadpool(booking.try_amendment, call, resource_id, order_id, change))
     return _answer(*await _in_turn(booking.amend, call, resource_id, order_id, change))
 
 

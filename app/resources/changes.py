@@ -1,7 +1,8 @@
 """Creating, changing and deleting a resource, without losing a promise."""
 
+import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import sqlalchemy as sa
 
@@ -11,7 +12,8 @@ from app.jobs import store as jobs
 from app.jobs.store import Saved
 from app.resources import store, views
 from app.resources.books import orders
-from app.resources.books.cache import load_kernels, load_kernels_of
+from app.resources.books.cache import load_kernels, load_kernels_of, policy_of
+from app.resources.books.previews import trial
 from app.resources.books.unit_of_work import UnitOfWork
 from app.resources.schema import Resource, WorkCentre
 from app.resources.shops import can_share_policy, problem_of
@@ -22,6 +24,9 @@ from app.shared.routing import Context
 from solvers.common.checks import require, within_limit
 
 MAX_RESOURCES = 10_000
+
+Parts: TypeAlias = Callable[[Resource], dict[str, Any]]
+"""From a resource, the parts that are to replace its own."""
 
 
 def replace(call: Context, resource_id: str, resource: Resource) -> Saved:
@@ -37,7 +42,10 @@ def amend(call: Context, resource_id: str, **parts: Any) -> Saved:
 
 def put_centre(call: Context, resource_id: str, name: str, centre: WorkCentre | None) -> Saved:
     """Replace or add one work centre, or with None remove it."""
+    return _amend(call, resource_id, with_centre(name, centre))
 
+
+def with_centre(name: str, centre: WorkCentre | None) -> Parts:
     def centres(before: Resource) -> dict[str, Any]:
         known = dict(before.work_centres or {})
         require(known, "work_centres", "this resource has one bottleneck; PUT its capacity, or the whole resource")
@@ -45,14 +53,35 @@ def put_centre(call: Context, resource_id: str, name: str, centre: WorkCentre | 
             raise not_found("work centre", name)
         return {"work_centres": {each: kept for each, kept in (known | {name: centre}).items() if kept}}
 
-    return _amend(call, resource_id, centres)
+    return centres
 
 
-def _amend(call: Context, resource_id: str, parts: Callable[[Resource], dict[str, Any]]) -> Saved:
+def try_out(call: Context, resource_id: str, parts: Parts) -> tuple[dict[str, Any], str]:
+    """The resource as it would be, with a preview of its plan, and the ETag that it still has."""
+    with trial(call, resource_id) as tried:
+        work, before, now = tried.work, tried.work.resource, tried.work.book.now
+        text = _with_parts(before.definition, parts).model_dump_json(exclude_none=True)
+        require_match(call.if_match, before.etag)
+        definition, shop, inputs = store.parsed(text)
+        problem_of(definition, now)
+        if definition != before.definition:
+            _require_promises_kept(work, shop)
+            policy = before.policy if can_share_policy(before.shop, shop) else None
+            after = dataclasses.replace(before, definition=definition, shop=shop, inputs=inputs, policy=policy)
+            work.book.reshape(shop, policy_of(call.services, after, now))
+        shown = views.view(work.connection, dataclasses.replace(before, definition=definition), now)
+        return shown | {"preview": tried.preview()}, before.etag
+
+
+def _with_parts(before: Resource, parts: Parts) -> Resource:
+    return Resource.model_validate(dict(before) | parts(before))
+
+
+def _amend(call: Context, resource_id: str, parts: Parts) -> Saved:
     def amended(before: ResourceRecord | None) -> Resource:
         if before is None:
             raise not_found("resource", resource_id)
-        return Resource.model_validate(dict(before.definition) | parts(before.definition))
+        return _with_parts(before.definition, parts)
 
     return _save(call, resource_id, amended)
 

@@ -11,18 +11,19 @@ from app.resources import changes, closures, store, views
 from app.resources.calendar import Calendar
 from app.resources.schema import Capacity, Forecast, Resource, WinCurve, WorkCentre
 from app.resources.store import resources
-from app.resources.views import StoredResource
+from app.resources.views import ChangedResource, StoredResource
 from app.shared.answers import Limit, Page, page, respond
 from app.shared.dates import Day
 from app.shared.examples import example
 from app.shared.problems import not_found
-from app.shared.routing import Call, make_router, operation
+from app.shared.routing import Call, Context, make_router, operation
 from app.shared.schema import ID_PATTERN, NAME_PATTERN
 
 ResourceId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo"])]
 RoutedId = Annotated[str, Path(pattern=ID_PATTERN, examples=["demo-routed"])]
 CentreId = Annotated[str, Path(max_length=100, pattern=NAME_PATTERN, examples=["press"])]
 Centre = Annotated[str | None, Query(max_length=100, pattern=NAME_PATTERN, description="Only this work centre.")]
+DryRun = Annotated[bool, Query(description="Store nothing, and answer with a `preview` of what would happen.")]
 CENTRE = "/work-centres/{centre:path}"
 RESOURCE = "/v1/resources/{resource_id}"
 router = make_router("Resources")
@@ -41,9 +42,14 @@ class ListedResource:
     policy: SolveStatus
 
 
-def _change(body: Any, creates: bool = False) -> dict[str, Any]:
+def _change(body: Any, creates: bool = False, answer: type[StoredResource] = StoredResource) -> dict[str, Any]:
     created = {201: (StoredResource, "Created.")} if creates else {}
-    return operation("admin", StoredResource, body, ACCEPTED | created, versioned=True)
+    return operation("admin", answer, body, ACCEPTED | created, versioned=True)
+
+
+async def _try_out(call: Context, resource_id: str, parts: changes.Parts) -> Response:
+    resource, tag = await run_in_threadpool(changes.try_out, call, resource_id, parts)
+    return respond(resource, headers={"ETag": tag})
 
 
 @router.get("/v1/resources", **operation("quote", Page[ListedResource]))
@@ -100,15 +106,21 @@ async def put_forecast(call: Call, resource_id: ResourceId, forecast: Forecast) 
     return await answer_saved(call, await run_in_threadpool(changes.amend, call, resource_id, forecast=forecast))
 
 
-@router.put(RESOURCE + "/capacity", **_change(_SHOP["capacity"]))
-async def put_capacity(call: Call, resource_id: ResourceId, capacity: Capacity) -> Response:
+@router.put(RESOURCE + "/capacity", **_change(_SHOP["capacity"], answer=ChangedResource))
+async def put_capacity(call: Call, resource_id: ResourceId, capacity: Capacity, dry_run: DryRun = False) -> Response:
     """Replace the capacity. No order is dropped: those that no longer fit show as `at_risk` in the load."""
+    if dry_run:
+        return await _try_out(call, resource_id, lambda _: {"capacity": capacity})
     return await answer_saved(call, await run_in_threadpool(changes.amend, call, resource_id, capacity=capacity))
 
 
-@router.put(RESOURCE + CENTRE, **_change({"machines": 2, "capacity": {"regular": 16}}))
-async def put_work_centre(call: Call, resource_id: RoutedId, centre: CentreId, work_centre: WorkCentre) -> Response:
+@router.put(RESOURCE + CENTRE, **_change({"machines": 2, "capacity": {"regular": 16}}, answer=ChangedResource))
+async def put_work_centre(
+    call: Call, resource_id: RoutedId, centre: CentreId, work_centre: WorkCentre, dry_run: DryRun = False
+) -> Response:
     """Replace or add one work centre, as for a breakdown. Orders that no longer fit show as `at_risk` in the load."""
+    if dry_run:
+        return await _try_out(call, resource_id, changes.with_centre(centre, work_centre))
     return await answer_saved(call, await run_in_threadpool(changes.put_centre, call, resource_id, centre, work_centre))
 
 

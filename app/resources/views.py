@@ -5,6 +5,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.jobs.store import SolveStatus, solve_status
+from app.resources.books.previews import Preview
 from app.resources.schema import Resource
 from app.resources.store import ResourceRecord
 
@@ -13,6 +14,11 @@ class StoredResource(Resource):
     id: str
     revision: int
     policy: SolveStatus
+
+
+class ChangedResource(StoredResource):
+    preview: Preview | None = None
+    """Only in a dry run: what the change would do to the plan."""
 
 
 def policy_status(connection: sa.Connection, resource: ResourceRecord, now: float) -> SolveStatus:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from app.book.lifecycle import Change
 from app.book.order import Order
+from app.book.quote import Quote
 from app.events import store as events
 from app.resources import store
 from app.resources.books import cache, orders, plans
@@ -49,8 +50,12 @@ class UnitOfWork:
         """End the change, and give the order as it then stands."""
         if self.book.changes:
             self.save()
+        return self.view(order_id)
+
+    def view(self, order_id: str, quote: Quote | None = None) -> OrderRecord:
+        """With its stored quote, unless a newer one is given."""
         self._fetch_quotes([order_id])
-        return view(self.book, self.book.orders[order_id], self._quotes[order_id])
+        return view(self.book, self.book.orders[order_id], quote or self._quotes[order_id])
 
     def reshape(self, resource: ResourceRecord) -> None:
         """Carry the book over to the resource's new definition."""
