@@ -45,7 +45,7 @@ export function readAll(editors) {
 }
 
 /** Fields that are optional and unused are folded away, unless there are only a few in all. */
-export function objectEditor({ properties, required = [] }, value, title) {
+export function objectEditor({ properties, required = [], moreLabel }, value, title) {
   const fields = new Map();
   const [inSight, rest] = [[], []];
   const few = Object.keys(properties).length <= 4;
@@ -59,7 +59,7 @@ export function objectEditor({ properties, required = [] }, value, title) {
   const node = el(
     "div.stack",
     inSight.length > 0 && grid(inSight),
-    rest.length > 0 && folded(title ? `More ${title.toLowerCase()} options` : "More options", grid(rest)),
+    rest.length > 0 && folded(moreLabel ?? (title ? `More ${title.toLowerCase()} options` : "More options"), grid(rest)),
   );
   return { node, read: () => readAll(fields), child: (name) => fields.get(name) };
 }

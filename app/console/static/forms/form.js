@@ -8,6 +8,16 @@ import { clearErrors, revealErrors } from "./field.js";
 /** A button of a form. `run(values, onJob)` may throw a problem. The first one answers the Enter key. */
 export const action = (text, run, kind = "primary") => ({ text, run, kind });
 
+/** For `catch`: moves the API's errors to the form's own fields. From rows of [pattern, replacement]. */
+export const renaming =
+  (...rules) =>
+  (error) => {
+    for (const fault of error.errors ?? []) {
+      fault.field = rules.reduce((field, [pattern, name]) => field.replace(pattern, name), fault.field);
+    }
+    throw error;
+  };
+
 export function form(schema, initial, ...givenActions) {
   const actions = givenActions.filter(Boolean);
   const buttons = actions.map(({ text, kind }) => el(`button.${kind}`, text));

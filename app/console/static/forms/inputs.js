@@ -4,6 +4,7 @@
 import { el, newId } from "../core/dom.js";
 import { label, LIST_SEPARATOR, readNumber, writeNumber } from "../core/format.js";
 import { isAbsent } from "./schema.js";
+import { readAmount } from "./units.js";
 
 const NO_VALUE = "-";
 
@@ -21,7 +22,7 @@ export function textBox(schema, text, parse, attributes = {}) {
 }
 
 export function textInput(schema, value) {
-  const type = schema.format === "date" ? "date" : "text";
+  const type = ["date", "time"].includes(schema.format) ? schema.format : "text";
   return textBox(schema, value, String, { type, placeholder: schema.default, min: schema.earliest });
 }
 
@@ -29,7 +30,23 @@ export function numberInput(schema, value) {
   const placeholder = writeNumber(schema.default) ?? (schema.maximum === 1 ? "0 to 1" : null);
   // A phone's decimal keypad has no minus sign.
   const inputmode = schema.minimum < 0 ? null : "decimal";
-  return textBox(schema, writeNumber(value), readNumber, { placeholder, inputmode, "data-kind": "number" });
+  const parse = (text) => readAmount(text, schema.suffix);
+  return textBox(schema, writeNumber(value), parse, { placeholder, inputmode, "data-kind": "number" });
+}
+
+function objection(value, { type, minimum = 0, exclusiveMinimum }) {
+  if (value === undefined) return "";
+  if (typeof value !== "number") return "Enter a number.";
+  if (type === "integer" && !Number.isInteger(value)) return "Enter a whole number.";
+  if (value <= exclusiveMinimum) return `Enter more than ${exclusiveMinimum}.`;
+  return value < minimum ? `Enter at least ${minimum}.` : "";
+}
+
+/** For a number that the console calculates with, so that the API never sees it as it was typed. */
+export function checkedNumber(schema, value) {
+  const editor = numberInput(schema, value);
+  editor.control.addEventListener("input", () => editor.control.setCustomValidity(objection(editor.read(), schema)));
+  return editor;
 }
 
 const listed = (value) =>
@@ -78,4 +95,16 @@ export function severalOf(schema, value) {
     boxes.map((box, index) => el("label.check", box.node, label(names[index]))),
   );
   return { node, read: () => names.filter((_, index) => boxes[index].read()) };
+}
+
+/** A few ways to go, all in sight. From rows of [value, title, explanation]. */
+export function radioCards(title, options, value, onChange) {
+  const name = newId();
+  function option([each, text, explanation]) {
+    const hint = el("span.hint", { id: newId() }, explanation);
+    const attributes = { type: "radio", name, "aria-label": text, "aria-describedby": hint.id };
+    const input = el("input", { ...attributes, checked: each === value, onchange: () => onChange(each) });
+    return el("label.radio-card", input, el("strong", text), hint);
+  }
+  return el("div.radio-cards", { role: "radiogroup", "aria-label": title }, options.map(option));
 }

@@ -25,7 +25,7 @@ function glossary(columns) {
   return described.length > 0 && folded("What the columns mean", el("dl.glossary", described.map(entry)));
 }
 
-export function rowsEditor({ items }, value, place) {
+export function rowsEditor({ items, addLabel = "Add a row" }, value, place) {
   // A list of bare values is a table of one column.
   const isBare = !items.properties;
   const entries = isBare ? value.map((each) => ({ [ONLY]: each })) : value;
@@ -54,7 +54,7 @@ export function rowsEditor({ items }, value, place) {
     const cell = ({ name, schema, title, required, kind }) => {
       const editor = flaggable(editorFor(schema, entry[name], { title, required, inCell: true }), required);
       cells.set(name, editor);
-      return el(`td.${kind}`, editor.node, editor.message);
+      return el(`td.${kind}`, { "data-title": title }, editor.node, editor.message);
     };
     const remove = button("×", () => removeRow(row), "quiet");
     const row = { cells, remove, node: el("tr", el("th", { scope: "row" }), columns.map(cell), el("td", remove)) };
@@ -88,7 +88,7 @@ export function rowsEditor({ items }, value, place) {
   }
 
   entries.forEach(addRow);
-  const add = button("Add a row", addEmptyRow, "small");
+  const add = button(addLabel, addEmptyRow, "small");
   const more = columns.some(({ kind }) => kind) && button("More columns", showSpare, "small.more-columns");
   const head = el(
     "tr",
