@@ -1,22 +1,30 @@
 // How each capacity model's answer is shown. The first figure is the one that a sweep plots.
 
 import { el } from "../core/dom.js";
-import { amount, label, number, percent } from "../core/format.js";
+import { counted, number, percent } from "../core/format.js";
+import { money } from "../core/money.js";
 import { bar, line, mark } from "../ui/chart.js";
 import { columns } from "../ui/parts.js";
 import { figure, text } from "../ui/table.js";
-import { all, byPeriod, chartOf, PERIOD, tableOf } from "./shared.js";
+import { BUDGET, MAKE_TO_ORDER, MAKE_TO_STOCK } from "./capacity-fields.js";
+import { all, byWeek, chartOf, tableOf, WEEK } from "./shared.js";
 
-const actualCost = ({ actual }) => actual && ["Cost under actual demand", actual.expected_cost, amount];
+const actualCost = ({ actual }) => actual && ["Cost as demand turns out", actual.expected_cost, money];
 
 const makeToStock = {
   title: "Make to stock",
+  question: "How many people should we employ, and how many temps should we book ahead?",
+  example: "a plant with a summer peak, where each worker makes one batch a month",
+  fields: MAKE_TO_STOCK,
+  sentence: ({ permanent, now, expected_cost: cost }) =>
+    `Employ ${counted(permanent, "permanent worker")}, make ${number(now.produce)} this month and book ` +
+    `${counted(now.order_contingent, "temp")} now. Expect pay, stock and backlog to cost ${money(cost)} in all.`,
   figures: (answer) => [
-    ["Expected cost", answer.expected_cost, amount],
+    ["Expected cost", answer.expected_cost, money],
     ["Permanent workers", answer.permanent],
     ["Make now", answer.now.produce],
-    ["Agency workers to book", answer.now.order_contingent],
-    ["Saved by agency work", answer.flexibility_value, percent],
+    ["Temps to book", answer.now.order_contingent],
+    ["Saved by using temps", answer.flexibility_value, percent],
     actualCost(answer),
   ],
   details({ cost_by_permanent: levels, permanent, expected_cost: cost, pipeline }) {
@@ -28,17 +36,17 @@ const makeToStock = {
       marks: levels.flatMap((level, index) =>
         level.permanent === permanent ? [mark("Chosen", index, level.expected_cost, "accent", true)] : [],
       ),
-      format: amount,
+      format: money,
       fromZero: false,
     });
     const layout = [
       text("Permanent workers", "permanent"),
-      figure("Expected cost", "expected_cost", amount),
-      figure("Against the plan", (level) => level.expected_cost - cost, amount),
+      figure("Expected cost", "expected_cost", money),
+      figure("Against the plan", (level) => level.expected_cost - cost, money),
     ];
     const booked =
       pipeline.length > 0 &&
-      tableOf("Agency workers for the first periods", [PERIOD, figure("Workers", (each) => each)], pipeline);
+      tableOf("Temps for the first months", [{ ...WEEK, title: "Month" }, figure("Temps", (each) => each)], pipeline);
     return columns(picture, el("div.stack", tableOf("Staffing levels", layout, levels), booked));
   },
 };
@@ -61,29 +69,47 @@ function staffingChart({ permanent, up, down }, { max_workload: most, overtime }
   });
 }
 
+const COSTS = {
+  capacity: "Pay",
+  switching: "Calling in and releasing",
+  lost_sales: "Orders turned away",
+  wip: "Work in progress",
+  earliness: "Finishing early",
+  tardiness: "Finishing late",
+};
+
 const makeToOrder = {
   title: "Make to order",
+  question: "How many people do we need, and how long may the queue get before we call in more?",
+  example: "a repair shop that gets about four orders a week and promises each in four weeks",
+  fields: MAKE_TO_ORDER,
+  sentence({ permanent, up, expected_cost: cost, on_time_probability: onTime }, { overtime }) {
+    const help = overtime ? "start overtime" : "call in the first temp";
+    const rule = up.length ? `${help} when the queue reaches ${counted(up[0] + 1, "order")}` : "call in nobody else";
+    const delivery = onTime === null ? "" : `, and ${percent(onTime)} of orders are on time`;
+    return `Keep ${counted(permanent, "permanent worker")}, and ${rule}. That costs ${money(cost)} a week${delivery}.`;
+  },
   figures: (answer) => [
-    ["Cost per time unit", answer.expected_cost, amount],
+    ["Cost per week", answer.expected_cost, money],
     ["Permanent workers", answer.permanent],
     ["Saved by flexibility", answer.flexibility_value, percent],
     ["On time", answer.on_time_probability, percent],
-    ["Orders lost", answer.lost_sale_probability, percent],
+    ["Orders turned away", answer.lost_sale_probability, percent],
     actualCost(answer),
   ],
   details(answer, request) {
     const costs = [
-      text("Cost", (name) => label(name)),
-      figure("This policy", (name) => answer.costs[name], amount),
-      figure(`Always ${answer.fixed.permanent} workers`, (name) => answer.fixed.costs[name], amount),
+      text("Cost", (name) => COSTS[name]),
+      figure("This plan", (name) => answer.costs[name], money),
+      figure(`Always ${answer.fixed.permanent} workers`, (name) => answer.fixed.costs[name], money),
     ];
     const rules = [
-      text("Extra step", (_, index) => index + 1),
+      text(request.overtime ? "Overtime" : "Temp", (_, index) => index + 1),
       figure("Call in when the queue reaches", (orders) => orders + 1),
       figure("Release when it falls to", (_, index) => answer.down[index] - 1),
     ];
     return [
-      columns(staffingChart(answer, request), tableOf("Costs per time unit", costs, Object.keys(answer.costs))),
+      columns(staffingChart(answer, request), tableOf("Costs per week", costs, Object.keys(answer.costs))),
       answer.up.length > 0 && tableOf("When to call in and release", rules, answer.up),
     ];
   },
@@ -91,31 +117,39 @@ const makeToOrder = {
 
 const budget = {
   title: "Yearly budget",
+  question: "How should we split the year's budget between permanent staff and temps?",
+  example: "a plant that needs about 50 workers, and more in some weeks",
+  fields: BUDGET,
+  sentence({ permanent, periods, now, exhausted_probability: runsOut }) {
+    const spend = periods.reduce((sum, week) => sum + week.contingent_spend, 0);
+    return (
+      (now ? `Call in ${counted(now.call_contingent, "temp")} this week. ` : "") +
+      `Employ ${counted(permanent, "permanent worker")}, and expect to spend ${money(spend)} on temps over the year. ` +
+      `The chance of using up the budget is ${percent(runsOut)}.`
+    );
+  },
   figures: (answer) => [
-    ["Expected cost", answer.expected_cost, amount],
-    ["Permanent staff", answer.permanent],
-    ["Expected shortage", answer.expected_shortage],
-    ["Expected budget left", answer.expected_budget_left, amount],
+    ["Expected cost", answer.expected_cost, money, "Of shortage and overspending"],
+    ["Permanent workers", answer.permanent],
+    ["Expected shortage", answer.expected_shortage, number, "Worker-weeks in the year"],
+    ["Expected budget left", answer.expected_budget_left, money],
     ["Chance of running out", answer.exhausted_probability, percent],
     answer.now && ["Call in now", answer.now.call_contingent],
     actualCost(answer),
   ],
   details({ periods }) {
     const picture = chartOf("Spending and shortage through the year", {
-      ...byPeriod(periods),
-      series: [
-        bar("Spent on contingent staff", "light", "contingent_spend"),
-        line("Cost of shortage", "main", "shortage_cost"),
-      ],
-      format: amount,
+      ...byWeek(periods),
+      series: [bar("Spent on temps", "light", "contingent_spend"), line("Cost of shortage", "main", "shortage_cost")],
+      format: money,
     });
     const layout = [
-      PERIOD,
-      figure("Contingent spend", "contingent_spend", amount),
-      figure("Shortage", "shortage", amount),
-      figure("Cost of shortage", "shortage_cost", amount),
+      WEEK,
+      figure("Spent on temps", "contingent_spend", money),
+      figure("Workers short", "shortage"),
+      figure("Cost of shortage", "shortage_cost", money),
     ];
-    return columns(picture, tableOf("Expected, by period", layout, periods));
+    return columns(picture, tableOf("Expected, by week", layout, periods));
   },
 };
 

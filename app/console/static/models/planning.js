@@ -1,27 +1,40 @@
 // How each planning model's answer is shown. The first figure is the one that a sweep plots.
 
-import { amount, number, percent } from "../core/format.js";
+import { counted, number, percent } from "../core/format.js";
+import { money, price } from "../core/money.js";
 import { bar, comparison, dots, level, line } from "../ui/chart.js";
 import { badge, columns } from "../ui/parts.js";
 import { figure, text } from "../ui/table.js";
-import { all, byPeriod, chartOf, nameColumn, PERIOD, tableOf, titled } from "./shared.js";
+import { ASSIGNMENT, ORDER_SELECTION, PRICING, PRODUCTION, START_TIMES } from "./planning-fields.js";
+import { all, byWeek, chartOf, nameColumn, tableOf, titled, WEEK } from "./shared.js";
 
 const DECLINED = () => badge("Declined", "plain");
 
 const total = (values) => Object.values(values).reduce((sum, value) => sum + value, 0);
+const whole = (count) => number(count < 10 ? count : Math.round(count));
+const pieces = (rows) => total(all(rows, "quantity"));
+const runs = (weeks) => counted(weeks.filter(({ produce }) => produce > 0).length, "production run");
+const taken = (orders) => orders.filter(({ accepted }) => accepted).length;
+const served = (customers) => customers.filter(({ facility }) => facility !== null).length;
 const outOf = (rows) => (count) => `${count} of ${rows.length}`;
 
 const orderSelection = {
   title: "Order selection",
+  question: "Which of the orders on the table should we take, and when should we deliver each?",
+  example: "eight orders for small hardware, on a line that is dear to set up",
+  fields: ORDER_SELECTION,
+  sentence: ({ profit, orders, periods }) =>
+    `Take ${taken(orders)} of ${counted(orders.length, "order")} and make them in ${runs(periods)}, ` +
+    `for a profit of ${money(profit)}.`,
   figures: ({ profit, orders, flexibility }) => [
-    ["Profit", profit, amount],
-    ["Orders taken", orders.filter((order) => order.accepted).length, outOf(orders)],
-    flexibility && ["Gained by declining", flexibility.selection_value, amount],
-    flexibility && ["Gained by moving dates", flexibility.timing_value, amount],
+    ["Profit", profit, money],
+    ["Orders taken", taken(orders), outOf(orders)],
+    flexibility && ["Gained by declining", flexibility.selection_value, money],
+    flexibility && ["Gained by moving dates", flexibility.timing_value, money],
   ],
   details({ orders, periods }, request) {
-    const picture = chartOf("Units made and delivered", {
-      ...byPeriod(periods),
+    const picture = chartOf("Pieces made and delivered", {
+      ...byWeek(periods),
       series: [
         bar("Delivered", "main", "deliver"),
         bar("Left in stock", "light", "inventory"),
@@ -31,9 +44,9 @@ const orderSelection = {
     const layout = [
       nameColumn("Order"),
       text("Decision", (order) => (order.accepted ? badge("Taken", "good") : DECLINED())),
-      figure("Made in", "production_period"),
-      figure("Delivered in", "period"),
-      request.break_even && figure("Break-even price", "break_even_price", amount),
+      figure("Made in week", "production_period"),
+      figure("Delivered in week", "period"),
+      request.break_even && figure("Break-even price", "break_even_price", price),
     ];
     return columns(picture, tableOf("Orders", layout, orders));
   },
@@ -41,16 +54,22 @@ const orderSelection = {
 
 const production = {
   title: "Production",
+  question: "What should we make in regular hours, on overtime or outside, and with how much capacity?",
+  example: "six weeks of orders for small hardware, with overtime and one subcontractor to fall back on",
+  fields: PRODUCTION,
+  sentence: ({ profit, orders, capacity }, request) =>
+    `${request.capacity_choice ? `Hold capacity for ${counted(capacity, "piece")} a week, and deliver` : "Deliver"} ` +
+    `${number(pieces(orders))} of the ${number(pieces(request.orders))} pieces ordered, for a profit of ${money(profit)}.`,
   figures: ({ profit, revenue, costs, capacity }) => [
-    ["Profit", profit, amount],
-    ["Revenue", revenue, amount],
-    ["Costs", total(costs), amount],
-    !Array.isArray(capacity) && ["Regular capacity", capacity],
+    ["Profit", profit, money],
+    ["Revenue", revenue, money],
+    ["Costs", total(costs), money],
+    !Array.isArray(capacity) && ["Regular capacity", capacity, number, "Pieces a week"],
   ],
   details({ orders, periods, capacity }, request) {
     const bought = (period) => total(period.subcontract);
-    const picture = chartOf("Where the units come from", {
-      ...byPeriod(periods),
+    const picture = chartOf("Where the pieces come from", {
+      ...byWeek(periods),
       series: [
         bar("Regular time", "main", "regular"),
         bar("Overtime", "accent", "overtime"),
@@ -62,7 +81,7 @@ const production = {
     const ordered = (_, index) => request.orders[index].quantity;
     const orderLayout = [nameColumn("Order"), figure("Ordered", ordered), figure("Delivered", "quantity")];
     const periodLayout = [
-      PERIOD,
+      WEEK,
       figure("Regular time", "regular"),
       figure("Overtime", "overtime"),
       ...Object.keys(periods[0].subcontract).map((name) =>
@@ -76,52 +95,70 @@ const production = {
 
 const pricing = {
   title: "Pricing",
-  figures: ({ profit, revenue, costs, unit_price: price }) => [
-    ["Profit", profit, amount],
-    ["Revenue", revenue, amount],
-    ["Costs", total(costs), amount],
-    price !== null && ["Price", price, amount],
+  question: "What should we charge, week by week, when a higher price sells less?",
+  example: "one product over eight weeks, with a peak that the line cannot keep up with",
+  fields: PRICING,
+  sentence({ profit, periods }) {
+    const prices = all(
+      periods.filter(({ demand }) => demand > 0),
+      "unit_price",
+    );
+    if (!prices.length) return "Make nothing: no price covers the costs.";
+    const [low, high] = [price(Math.min(...prices)), price(Math.max(...prices))];
+    const charge = low === high ? low : `from ${low} to ${high}`;
+    return `Charge ${charge} a piece and plan ${runs(periods)}, for a profit of ${money(profit)}.`;
+  },
+  figures: ({ profit, revenue, costs, unit_price: onePrice }) => [
+    ["Profit", profit, money],
+    ["Revenue", revenue, money],
+    ["Costs", total(costs), money],
+    onePrice !== null && ["Price", onePrice, price],
   ],
   details({ periods, unit_price: onePrice }) {
-    const prices = { series: [line("Unit price", "main", "unit_price")], format: amount, fromZero: false };
+    const prices = { series: [line("Price per piece", "main", "unit_price")], format: price, fromZero: false };
     const units = { series: [bar("Made", "main", "produce"), line("Sold", "accent", "demand")] };
-    const [title, spec] = onePrice === null ? ["Price by period", prices] : ["Units made and sold", units];
+    const [title, spec] = onePrice === null ? ["Price by week", prices] : ["Pieces made and sold", units];
     const layout = [
-      PERIOD,
-      figure("Price", "unit_price", amount),
-      figure("Sold", "demand", amount),
-      figure("Made", "produce", amount),
-      figure("In stock", "inventory", amount),
+      WEEK,
+      figure("Price", "unit_price", price),
+      figure("Sold", "demand", whole),
+      figure("Made", "produce", whole),
+      figure("In stock", "inventory", whole),
     ];
-    return columns(chartOf(title, { ...byPeriod(periods), ...spec }), tableOf("The plan", layout, periods));
+    return columns(chartOf(title, { ...byWeek(periods), ...spec }), tableOf("The plan", layout, periods));
   },
 };
 
 const assignment = {
   title: "Assignment",
+  question: "Which plant should serve each customer, and whom should we decline?",
+  example: "three plants, and eight customers who cannot say exactly how much they will need",
+  fields: ASSIGNMENT,
+  sentence: ({ expected_profit: profit, demands }) =>
+    `Serve ${served(demands)} of ${counted(demands.length, "customer")}, for an expected profit of ${money(profit)}.`,
   figures: ({ expected_profit: profit, demands, greedy }) => [
-    ["Expected profit", profit, amount],
-    ["Customers served", demands.filter(({ facility }) => facility !== null).length, outOf(demands)],
-    ["Gain over the greedy rule", profit - greedy.expected_profit, amount],
+    ["Expected profit", profit, money],
+    ["Customers served", served(demands), outOf(demands)],
+    ["Gain over placing them one by one", profit - greedy.expected_profit, money],
   ],
   details({ demands, facilities }, request) {
     const capacity = (_, index) => request.facilities[index].capacity;
     const picture = chartOf("Load against capacity", {
       rows: facilities,
       labels: all(facilities, "id"),
-      series: [bar("Mean load", "main", "mean_load"), level("Capacity", "accent", capacity)],
+      series: [bar("Expected load", "main", "mean_load"), level("Capacity", "accent", capacity)],
     });
     const demandLayout = [nameColumn("Customer"), text("Served by", ({ facility }) => facility ?? DECLINED())];
     const facilityLayout = [
-      nameColumn("Facility"),
+      nameColumn("Plant"),
       figure("Capacity", capacity),
       figure("Load", (row) => `${number(row.mean_load)} ± ${number(row.std_load)}`, String),
-      figure("Chance of overflow", "overflow_probability", percent),
-      figure("Expected overflow", "expected_overflow", amount),
+      figure("Chance of running over", "overflow_probability", percent),
+      figure("Pieces over, on average", "expected_overflow"),
     ];
     return [
       columns(picture, tableOf("Customers", demandLayout, demands)),
-      tableOf("Facilities", facilityLayout, facilities),
+      tableOf("Plants", facilityLayout, facilities),
     ];
   },
 };
@@ -130,11 +167,17 @@ const move = ({ action, order }) => (action === "wait" ? "Wait" : `Start ${order
 
 const startTimes = {
   title: "Start times",
+  question: "Should we start an order before the customer has confirmed it?",
+  example: "a machine builder with one assembly bay and four orders, of which three are not yet confirmed",
+  fields: START_TIMES,
+  sentence: ({ action, order, expected_cost: cost }) =>
+    `${action === "wait" ? "Start nothing this week" : `Start the order “${order}” this week`}. ` +
+    `From here, expect being early, late or cancelled to cost ${money(cost)} in all.`,
   figures: (answer) => [
-    ["Expected cost", answer.expected_cost, amount],
+    ["Expected cost", answer.expected_cost, money],
     ["Do now", move(answer), String],
-    ["If each were timed alone", answer.rules_of_thumb.independent.expected_cost, amount],
-    ["If timed by the mean", answer.rules_of_thumb.mean_based.expected_cost, amount],
+    ["If each were timed alone", answer.rules_of_thumb.independent.expected_cost, money],
+    ["If timed by the average answer date", answer.rules_of_thumb.mean_based.expected_cost, money],
   ],
   details(answer) {
     const title = "Expected cost of each choice now";
@@ -145,9 +188,9 @@ const startTimes = {
     ]);
     const layout = [
       nameColumn("Order"),
-      figure("Would start in period, with the line to itself", "stand_alone_start_period"),
+      figure("Would start in week, with the line to itself", "stand_alone_start_period"),
     ];
-    return columns(titled(title, comparison(title, rows, amount)), tableOf("Orders", layout, answer.orders));
+    return columns(titled(title, comparison(title, rows, money)), tableOf("Orders", layout, answer.orders));
   },
 };
 

@@ -9,15 +9,15 @@ const FIRST_ROWS = 12;
 /** One field of every row. */
 export const all = (rows, field) => rows.map((row) => row[field]);
 
-/** A chart's rows and horizontal axis, from a row for each period. */
-export const byPeriod = (rows) => ({
+/** A chart's rows and horizontal axis, from a row for each week. */
+export const byWeek = (rows) => ({
   rows,
   labels: rows.map((_, index) => String(index + 1)),
-  names: rows.map((_, index) => `Period ${index + 1}`),
-  xTitle: "Period",
+  names: rows.map((_, index) => `Week ${index + 1}`),
+  xTitle: "Week",
 });
 
-export const PERIOD = text("Period", (_, index) => index + 1);
+export const WEEK = text("Week", (_, index) => index + 1);
 
 export const nameColumn = (title) => text(title, (row) => el("span.wraps", row.id));
 

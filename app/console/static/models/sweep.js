@@ -3,43 +3,44 @@
 import { label, number } from "../core/format.js";
 import { isNumeric, object, variants } from "../forms/schema.js";
 import { chart, line } from "../ui/chart.js";
-import { columns } from "../ui/parts.js";
+import { columns, lead } from "../ui/parts.js";
 import { figure, table } from "../ui/table.js";
 
-/** The dotted paths of all inputs that may be one number. */
-function numericPaths(properties) {
+/** All inputs that may be one number, as [dotted path, label]. */
+function numericInputs(properties) {
   return Object.entries(properties).flatMap(([name, schema]) => {
     const forms = variants(schema);
-    if (forms.some(isNumeric)) return [name];
+    const title = schema.label ?? label(name);
+    if (forms.some(isNumeric)) return [[name, title]];
     const inner = forms[0].properties ?? forms[0].items?.properties;
-    return inner ? numericPaths(inner).map((path) => `${name}.${forms[0].items ? "*." : ""}${path}`) : [];
+    const [stem, whose] = forms[0].items ? [`${name}.*`, `${title} (all)`] : [name, title];
+    return numericInputs(inner ?? {}).map(([path, text]) => [`${stem}.${path}`, `${whose}: ${text}`]);
   });
 }
 
-const pathLabel = (path) => path.replaceAll(".*.", " (all).").split(".").map(label).join(": ");
-
 export function sweepField(properties) {
-  const paths = numericPaths(properties);
+  const inputs = new Map(numericInputs(properties));
   const fields = {
-    input: { enum: paths, optionLabels: paths.map(pathLabel), label: "Input to vary" },
+    input: { enum: [...inputs.keys()], optionLabels: [...inputs.values()], label: "Input to vary" },
     values: { type: "array", items: { type: "number" } },
   };
   return {
     anyOf: [object(fields, ["input", "values"]), { type: "null" }],
     label: "What if",
-    description: "Solve once for each of several values of one input.",
+    description: "Compare the answers for several values of one input.",
     featured: true,
   };
 }
 
 export function sweepView(model, request, { input, results }) {
+  const varied = new Map(numericInputs(model.schema.properties)).get(input);
   const rows = results.map(({ value, result }) => ({ value, figures: model.figures(result, request).filter(Boolean) }));
   const valueOf = (name) => (row) => row.figures.find(([each]) => each === name)?.[1];
   const [[headline, , format]] = rows[0].figures;
-  const title = `${headline} by ${pathLabel(input).toLowerCase()}`;
+  const title = `${headline} by ${varied.toLowerCase()}`;
   const sorted = rows.toSorted((one, other) => one.value - other.value);
   const layout = [
-    figure(pathLabel(input), "value"),
+    figure(varied, "value"),
     ...rows[0].figures.map(([name, , each]) => figure(name, valueOf(name), each)),
   ];
   const picture = chart({
@@ -47,10 +48,12 @@ export function sweepView(model, request, { input, results }) {
     rows: sorted,
     positions: sorted.map((row) => row.value),
     series: [line(headline, "main", valueOf(headline))],
-    xTitle: pathLabel(input),
+    xTitle: varied,
     xFormat: number,
     format,
     fromZero: false,
   });
-  return columns(picture, table(title, layout, rows));
+  const at = (row) => `${format(valueOf(headline)(row))} at ${number(row.value)}`;
+  const sentence = `As “${varied}” rises, the ${headline.toLowerCase()} goes from ${at(sorted[0])} to ${at(sorted.at(-1))}.`;
+  return [lead(sentence), columns(picture, table(title, layout, rows))];
 }

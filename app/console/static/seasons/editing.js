@@ -7,20 +7,29 @@ import { unusedId } from "../core/naming.js";
 import { go, refresh } from "../core/navigation.js";
 import { action, form } from "../forms/form.js";
 import { pick } from "../forms/schema.js";
+import { cost, reworded, said } from "../models/wording.js";
 import { confirmLoss, toast } from "../ui/dialog.js";
 import { actionButton } from "../ui/live.js";
 import { actions, card, folded } from "../ui/parts.js";
+import { EXAMPLE } from "./example.js";
 
 export const SEASONS = "/v1/seasons";
 
-const PROSPECTS = { description: "For a size, type a number, or press … for a range or a spread." };
-const FIELDS = {
-  capacity: { suffix: "units", description: "For the whole season." },
-  target: { label: "Aim to fill the plant" },
-  prospects: PROSPECTS,
+const WORDS = {
+  capacity: said("Capacity", "For the whole season.", "shifts"),
+  target: said("Aim to fill the plant", "Give up a little margin to be surer of a full season."),
+  "target.utilization": said("Share to fill", "0.9 is 90% of the shifts."),
+  "target.probability": said("How sure to be of it", "0.95 is 19 seasons in 20. With 0, the chance is only shown."),
+  prospects: said("Customers who will call", "For the shifts, type a number, or press … for a range."),
+  "prospects.id": said("Customer"),
+  "prospects.size": said("Shifts wanted"),
+  "prospects.unit_margin": cost("Margin per shift"),
 };
+const FIELDS = { capacity: {}, target: {}, prospects: {} };
 
-export function newSeasonCard({ schema, example }) {
+export const seasonSchema = (schema) => reworded(schema, WORDS);
+
+export function newSeasonCard(schema) {
   const name = { type: "string", description: "Such as Spring 2027." };
   const fields = pick(schema, { name, ...FIELDS });
   async function create({ name: given, ...season }) {
@@ -28,8 +37,8 @@ export function newSeasonCard({ schema, example }) {
     await save(`${SEASONS}/${id}`, season);
     go(`#/seasons/${id}`);
   }
-  const editor = form({ ...fields, required: [...fields.required, "name"] }, example, action("Create season", create));
-  return card("New season", "Filled in with a synthetic example: change it to your own.", editor.node);
+  const editor = form({ ...fields, required: [...fields.required, "name"] }, EXAMPLE, action("Create season", create));
+  return card("New season", "Filled in with a synthetic press shop: change it to your own.", editor.node);
 }
 
 async function store(path, body, etag) {
@@ -39,8 +48,8 @@ async function store(path, body, etag) {
 }
 
 export function prospectsCard({ season, path, etag }, schema) {
-  const revise = action("Save prospects", (forecast) => store(`${path}/forecast`, forecast, etag));
-  const editor = form(pick(schema, { prospects: PROSPECTS }), { prospects: season.waiting }, revise);
+  const revise = action("Save customers", (forecast) => store(`${path}/forecast`, forecast, etag));
+  const editor = form(pick(schema, { prospects: {} }), { prospects: season.waiting }, revise);
   return card("Still to come", "Revise the forecast at any time. The calls so far stay.", editor.node);
 }
 

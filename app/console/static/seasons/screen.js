@@ -3,32 +3,34 @@
 import { get, getAll, getTagged, save } from "../core/api.js";
 import { contract } from "../core/contract.js";
 import { el } from "../core/dom.js";
-import { amount, capitalised } from "../core/format.js";
+import { adoptShopCurrency, money } from "../core/money.js";
 import { badge, card, columns, empty, heading, link, tabs } from "../ui/parts.js";
 import { policyBanner } from "../ui/policy.js";
 import { live } from "../ui/live.js";
 import { figure, table, text } from "../ui/table.js";
 import { admissionCard } from "./admission.js";
-import { newSeasonCard, prospectsCard, restartCard, SEASONS } from "./editing.js";
+import { newSeasonCard, prospectsCard, restartCard, SEASONS, seasonSchema } from "./editing.js";
 import { frontierCard, outlookCard } from "./outlook.js";
 
-const LEAD = "Whom to admit when capacity is sold ahead to a known list of customers.";
+const LEAD = "Whose orders should we take, when each customer calls once a season and we still want to fill the plant?";
 // No id starts with a plus sign.
 const NEW = "+new";
 
 function commitsCard(commits) {
   const layout = [
-    text("Prospect", (row) => el("span.wraps", row.prospect)),
-    text("Decision", ({ decision }) => badge(capitalised(`${decision}ed`), decision === "accept" ? "good" : "plain")),
-    figure("Size", "size"),
-    figure("Margin", "offered_margin", amount),
-    figure("Lowest worth taking", "threshold", amount),
-    figure("Capacity left", "remaining_capacity"),
+    text("Customer", (row) => el("span.wraps", row.prospect)),
+    text("Decision", ({ decision }) =>
+      decision === "accept" ? badge("Accepted", "good") : badge("Declined", "plain"),
+    ),
+    figure("Shifts", "size"),
+    figure("Margin", "offered_margin", money),
+    figure("Lowest worth taking", "threshold", money),
+    figure("Shifts left", "remaining_capacity"),
   ];
   return card("Calls so far", null, table("Calls so far", layout, commits));
 }
 
-async function seasonView(id, body) {
+async function seasonView(id, schema) {
   const path = `${SEASONS}/${id}`;
   const [season, etag] = await getTagged(path);
   const stored = { season, etag, path };
@@ -44,18 +46,18 @@ async function seasonView(id, body) {
     policyBanner(path, season.policy, solveAgain, showAnswers),
     answers.node,
     season.commits.length > 0 && commitsCard(season.commits),
-    prospectsCard(stored, body.schema),
-    restartCard(stored, body.schema),
+    prospectsCard(stored, schema),
+    restartCard(stored, schema),
   ];
 }
 
 export async function seasonsScreen(part) {
-  const [all, { body }] = await Promise.all([getAll(SEASONS), contract()]);
-  const seasonBody = body("put", `${SEASONS}/{season_id}`);
+  const [all, { body }] = await Promise.all([getAll(SEASONS), contract(), adoptShopCurrency()]);
+  const schema = seasonSchema(body("put", `${SEASONS}/{season_id}`).schema);
   const create = (kind) => link("New season", `#/seasons/${NEW}`, kind);
-  if (part === NEW) return [heading("Seasons", LEAD), newSeasonCard(seasonBody)];
+  if (part === NEW) return [heading("Seasons", LEAD), newSeasonCard(schema)];
   if (!all.length) {
-    const text = "List your prospects and what each may order, and see how much margin a safely filled plant costs.";
+    const text = "List your customers and what each may order, and see how much margin a safely filled plant costs.";
     return [heading("Seasons", LEAD), empty("No season yet", text, create("primary"))];
   }
   const { id } = all.find((each) => each.id === part) ?? all[0];
@@ -65,6 +67,6 @@ export async function seasonsScreen(part) {
       "Seasons",
       all.map((each) => [each.id, `#/seasons/${each.id}`, each.id === id]),
     ),
-    await seasonView(id, seasonBody),
+    await seasonView(id, schema),
   ];
 }
