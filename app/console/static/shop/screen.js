@@ -1,24 +1,28 @@
-// The planner's screen: the load and the orders, and what they rest on.
+// The planner's screen: what to run, when each order passes each centre, how full they are, and what is at risk.
 
+import { get } from "../core/api.js";
+import { el, fill } from "../core/dom.js";
 import { heading, tabs } from "../ui/parts.js";
-import { shopBanner } from "./load.js";
 import { overviewTab } from "./overview.js";
+import { riskTab } from "./risk.js";
+import { runListTab } from "./run-list.js";
+import { timelineTab } from "./timeline.js";
 
 const TABS = [
-  { name: "load", title: "Load and orders", draw: overviewTab },
+  { name: "run", title: "Run list", draw: runListTab },
+  { name: "timeline", title: "Timeline", draw: timelineTab },
+  { name: "load", title: "Load", draw: overviewTab },
+  { name: "risk", title: "At risk", draw: riskTab },
 ];
 
 export async function shopScreen(part, shop) {
   const tab = TABS.find(({ name }) => name === part) ?? TABS[0];
-  const solved = new EventTarget();
-  const content = await tab.draw(shop, (listener) => solved.addEventListener("ready", listener));
-  return [
-    heading("Shop", shop.title),
-    tabs(
-      "Shop",
-      TABS.map((each) => [each.title, `#/shop/${each.name}`, each === tab]),
-    ),
-    shopBanner(shop, () => solved.dispatchEvent(new Event("ready"))),
-    content,
-  ];
+  const count = el("span.badge.bad");
+  const showCount = ({ at_risk: risks }) => (fill(count, String(risks.length)).hidden = !risks.length);
+  const load = await get(`${shop.path}/load`);
+  showCount(load);
+  const title = (each) => (each.draw === riskTab ? [each.title, " ", count] : each.title);
+  const links = TABS.map((each) => [title(each), `#/shop/${each.name}`, each === tab]);
+  const content = await tab.draw(shop, load, showCount);
+  return el("div.floor.stack", heading("Shop floor", shop.title), tabs("Shop floor", links), content);
 }
