@@ -38,6 +38,12 @@ class Json(sa.TypeDecorator[Any]):
         return None if value is None else from_json(value)
 
 
+def json_field(connection: sa.Connection, column: sa.Column[Any], name: str) -> Any:
+    """A field of a `Json` column, for SQL to test or sort by. Finish it with `as_string()` or `as_float()`."""
+    convert = sa.type_coerce if connection.dialect.name == "sqlite" else sa.cast
+    return convert(column, sa.JSON)[name]
+
+
 class Database:
     def __init__(self, url: str) -> None:
         self.is_sqlite = url.startswith("sqlite:///")
