@@ -1,126 +1,134 @@
-// Editing capacity, and asking how much of it to hold.
+// How much the machines can do: one bottleneck, or each work centre.
 
-import { solve } from "../core/api.js";
+import { Problem, send } from "../core/api.js";
 import { contract } from "../core/contract.js";
-import { el, fill } from "../core/dom.js";
-import { number, percent } from "../core/format.js";
-import { action, form } from "../forms/form.js";
-import { pick } from "../forms/schema.js";
-import { chart, line, mark } from "../ui/chart.js";
-import { card, lead, notice } from "../ui/parts.js";
-import { figure, table, text } from "../ui/table.js";
-import { onlyInApi } from "../shop/centres.js";
-import { saveShop } from "./saving.js";
+import { el } from "../core/dom.js";
+import { capitalised, counted } from "../core/format.js";
+import { refresh } from "../core/navigation.js";
+import { action, form, renaming } from "../forms/form.js";
+import { adapt, object, pick } from "../forms/schema.js";
+import { centreId } from "../setup/machines.js";
+import { confirmLoss, toast } from "../ui/dialog.js";
+import { card, folded, hint } from "../ui/parts.js";
+import { adviceCard } from "./advice.js";
+import { amountField, machinesField, rateField, rateUnit } from "./fields.js";
+import { hoursInput } from "./hours.js";
+import { edited, saveShop } from "./saving.js";
 
-const LINE_TONES = ["main", "other", "light", "neutral"];
+const NO_ORDER_DROPPED = "A cut drops no order: those that no longer fit are listed as at risk.";
 
-/** The capacity's everyday fields. A rolling calendar takes no list of periods. */
-export function capacityFields({ units, unit, period, currency, rolling }) {
-  const one = rolling ? { oneOf: null, type: "number", featured: true } : { featured: true };
-  return {
-    regular: {
-      ...one,
-      label: "Regular time",
-      suffix: units,
-      description: `What it can do in a ${period} without holidays.`,
-    },
-    overtime: { ...one, suffix: units, description: `The most in a ${period}.` },
-    overtime_cost: { ...one, suffix: currency, description: `Extra, for each ${unit} of overtime.` },
-  };
-}
+const scaled = (amount, factor) =>
+  Array.isArray(amount) ? amount.map((each) => scaled(each, factor)) : Number((amount * factor).toFixed(4));
 
-function recommendation(shop, { explanation, best, levels, complete }) {
-  const distinct = (field) => [...new Set(levels.map((level) => level[field]))].sort((one, other) => one - other);
-  const regulars = distinct("regular");
-  const profit = (regular, overtime) =>
-    levels.find((level) => level.regular === regular && level.overtime === overtime)?.expected_profit ?? null;
-  const curve = (overtime, index) =>
-    line(`${shop.work(overtime)} of overtime`, LINE_TONES[index % 4], (regular) => profit(regular, overtime));
-  const layout = [
-    figure("Regular", "regular"),
-    figure("Overtime", "overtime"),
-    figure("Expected profit", "expected_profit", shop.total),
-    figure("Against today", "gain", shop.total),
-    figure("Utilisation", "utilisation", percent),
-    figure("Orders accepted", "share_accepted", percent),
-  ];
-  const title = "Expected profit by capacity";
-  return [
-    lead(explanation),
-    !complete && notice("warn", "The time limit ended the search before every level was tried."),
-    chart({
-      title,
-      rows: regulars,
-      labels: regulars.map(number),
-      xTitle: `Regular ${shop.units} a ${shop.period}`,
-      series: distinct("overtime").map(curve),
-      marks: [mark("Best", regulars.indexOf(best.regular), best.expected_profit, "accent")],
-      format: shop.total,
-      fromZero: false,
+/** An amount that already differs from period to period is edited as a list. */
+function capacityFields(shop, schema, capacity, regular) {
+  const amount = (name, label, suffix, description) =>
+    Array.isArray(capacity[name])
+      ? { label, suffix, description, featured: true }
+      : amountField(label, suffix, { description });
+  const perPeriod = `${capitalised(shop.units)} a ${shop.period}`;
+  const exceptions = {
+    label: "Breakdowns and extra shifts",
+    featured: true,
+    addLabel: "Add dates",
+    description: `Other ${shop.units} a ${shop.period} between two dates, for all machines together. 0 is a standstill.`,
+    items: adapt(schema.properties.exceptions.items, {
+      to: { description: null },
+      regular: { label: perPeriod },
     }),
-    table(title, layout, levels),
-  ];
-}
-
-function adviceCard(shop, schema) {
-  const result = el("div.stack");
-  const money = { suffix: shop.resource.currency, featured: true };
-  const fields = pick(schema, {
-    regular_cost: { ...money, description: `Of one regular ${shop.unit}, used or not.` },
-    standby_cost: { ...money, description: `Of keeping one ${shop.unit} of overtime on call.` },
-    regular_levels: {},
-    overtime_levels: {},
-    time_limit: {},
+  };
+  return pick(schema, {
+    regular: amount("regular", perPeriod, shop.units, regular),
+    overtime: amount("overtime", `Overtime a ${shop.period}`, shop.units, "At most, on all machines together."),
+    overtime_cost: amount("overtime_cost", "Overtime costs extra", rateUnit(shop)),
+    bookable_share: { label: "Share to promise", featured: false, description: "0.9 keeps a tenth for the unforeseen." },
+    ...(shop.dated && { exceptions }),
   });
-  const run = async (request, onJob) =>
-    fill(result, recommendation(shop, await solve(`${shop.path}/capacity-recommendations`, request, onJob)));
-  const question = form(fields, {}, action("Compare levels", run, ""));
-  return card(
-    "How much capacity should you hold?",
-    "Tries other levels on your forecast. It changes nothing.",
-    question.node,
-    result,
-  );
 }
 
-function centresCard(shop) {
-  const amount = (name, format) => (row) => (Array.isArray(row.capacity[name]) ? "Varies" : format(row.capacity[name]));
-  const layout = [
-    text("Work centre", "id", shop.centreName),
-    figure("Machines", "machines"),
-    figure("Regular time", amount("regular", shop.work), String),
-    figure("Overtime", amount("overtime", shop.work), String),
-    figure("Overtime cost", amount("overtime_cost", shop.money), String),
-  ];
-  const rows = Object.entries(shop.resource.work_centres).map(([id, centre]) => ({ id, ...centre }));
-  return card(
-    "Work centres",
-    `What all of a centre's machines can do in a ${shop.period} without holidays or exceptions.`,
-    table("Work centres", layout, rows, Infinity),
-    onlyInApi(shop, "work centres", "work-centres/{centre}"),
+function bottleneckCard(shop, schema) {
+  const { capacity, calendar, forecast } = shop.resource;
+  const fields = capacityFields(shop, schema("Capacity"), capacity, "On all machines together, without overtime.");
+  const store = (values) => saveShop(shop, "capacity", edited(capacity, fields, values));
+
+  async function split({ name, machines }) {
+    const loss = "The forecast names no work centres, so it is dropped. You can make a new one afterwards.";
+    if (forecast && !(await confirmLoss("Change to work centres?", loss, "Change"))) return;
+    const centres = { [centreId(name, [])]: { name, machines, capacity } };
+    await saveShop(shop, null, { ...shop.resource, capacity: null, forecast: null, replan: true, work_centres: centres });
+  }
+  const first = object({ name: { type: "string", label: "Name of this machine" }, machines: machinesField }, ["name"]);
+  const splitting = folded(
+    "Plan several work centres instead",
+    hint("The bottleneck becomes the first, and you then add the others. This needs a book without open orders."),
+    form(first, { machines: 1 }, action("Change to work centres", split, "")).node,
   );
+  const editor = form(fields, capacity, action("Save capacity", store));
+  return card("Your bottleneck", NO_ORDER_DROPPED, editor.node, calendar.period !== "month" && splitting);
+}
+
+/** Without an `id`, the form adds a work centre. */
+function centreForm(shop, schema, id) {
+  const centres = shop.resource.work_centres;
+  const { capacity = {}, ...centre } = centres[id] ?? { machines: 1 };
+  const own = schema("WorkCentre").properties;
+  const amounts = capacityFields(shop, schema("Capacity"), capacity, "On each machine, without overtime.");
+  const properties = {
+    name: { type: "string" },
+    machines: machinesField,
+    ...amounts.properties,
+    minimum_margin: { ...rateField(shop), label: "Its own rate", description: "If it differs from the shop rate." },
+    ...(shop.dated && {
+      working_hours: { label: "Its own working hours", editor: hoursInput },
+      closed: { ...own.closed, label: "Days when it alone is closed", description: null, addLabel: "Add a day" },
+    }),
+  };
+  const fields = object(properties, ["name", "machines", "regular"]);
+  const shown = { ...centre, ...capacity, name: centre.name ?? id };
+  if (id) shown.regular = scaled(capacity.regular, 1 / centre.machines);
+  const route = (key) => `work-centres/${encodeURIComponent(key)}`;
+
+  async function store({ name, machines, minimum_margin, working_hours, closed, ...values }) {
+    const isTaken = Object.keys(centres).some((other) => other !== id && shop.centreName(other) === name);
+    if (isTaken) throw Problem.at("name", "Another work centre has this name.");
+    const isSame = machines === centre.machines && String(values.regular) === String(shown.regular);
+    const regular = isSame ? capacity.regular : scaled(values.regular, machines);
+    const body = edited(centre, fields, { name, machines, minimum_margin, working_hours, closed });
+    body.capacity = edited(capacity, amounts, { ...values, regular });
+    await saveShop(shop, route(id ?? centreId(name, Object.keys(centres))), body).catch(renaming([/^capacity\./, ""]));
+  }
+
+  async function remove() {
+    if (!(await confirmLoss(`Remove ${shown.name}?`, "No more work can be planned there.", "Remove"))) return;
+    await send("DELETE", `${shop.path}/${route(id)}`, undefined, { Prefer: "respond-async" });
+    toast(`${shown.name} is removed.`);
+    refresh();
+  }
+
+  const saving = action(id ? "Save work centre" : "Add work centre", store);
+  return form(fields, shown, saving, id && action("Remove…", remove, "danger")).node;
+}
+
+function centresCard(shop, schema) {
+  const inWords = (amount) => (Array.isArray(amount) ? `varying ${shop.units}` : shop.work(amount));
+  function entry([id, { machines, capacity }]) {
+    const facts = [
+      counted(machines, "machine"),
+      `${inWords(capacity.regular)} a ${shop.period}${machines > 1 ? " in all" : ""}`,
+      capacity.overtime !== 0 && `${inWords(capacity.overtime)} of overtime`,
+    ];
+    const summary = [el("strong", shop.centreName(id)), " ", el("span.hint", facts.filter(Boolean).join(" · "))];
+    return folded(summary, centreForm(shop, schema, id));
+  }
+  const entries = Object.entries(shop.resource.work_centres).map(entry);
+  const adding = folded("Add a work centre", centreForm(shop, schema));
+  return card("Work centres", `Open one to change it. ${NO_ORDER_DROPPED}`, el("div.centre-list", entries, adding));
 }
 
 export async function capacityTab(shop) {
-  if (shop.routed) return centresCard(shop);
   const { schema } = await contract();
-  const { capacity, calendar, currency, forecast } = shop.resource;
-  const exceptions = {
-    featured: true,
-    description: `Other capacity between two dates, still per whole ${shop.period}: a shutdown, or an extra shift.`,
-  };
-  const fields = pick(schema("Capacity"), {
-    ...capacityFields({ ...shop, currency, rolling: calendar.rolling }),
-    bookable_share: { featured: true },
-    ...(shop.dated && { exceptions }),
-  });
-  const editor = form(
-    fields,
-    capacity,
-    action("Save capacity", (values) => saveShop(shop, "capacity", values)),
-  );
   return [
-    card("Capacity", "No order is dropped by a cut: those that no longer fit are listed as at risk.", editor.node),
-    forecast && adviceCard(shop, schema("CapacityRequest")),
+    (shop.routed ? centresCard : bottleneckCard)(shop, schema),
+    shop.resource.forecast && adviceCard(shop, schema("CapacityRequest")),
   ];
 }

@@ -1,67 +1,64 @@
-// The resource's name, money and calendar.
+// The shop's name, money and calendar.
 
 import { send } from "../core/api.js";
 import { contract } from "../core/contract.js";
 import { el } from "../core/dom.js";
-import { today } from "../core/format.js";
 import { go } from "../core/navigation.js";
-import { action, form } from "../forms/form.js";
+import { action, form, renaming } from "../forms/form.js";
 import { pick } from "../forms/schema.js";
 import { confirmLoss, toast } from "../ui/dialog.js";
 import { actionButton } from "../ui/live.js";
-import { actions, card } from "../ui/parts.js";
+import { actions, card, hint } from "../ui/parts.js";
+import { currencyField, holidayCode, holidayFields, rateField, timezoneField } from "./fields.js";
+import { holidaysEditor } from "./holidays.js";
 import { hoursInput } from "./hours.js";
-import { saveShop } from "./saving.js";
+import { edited, saveShop } from "./saving.js";
 
-/** The fields that describe a resource, apart from its capacity and its forecast. */
-export function settingFields(schema) {
-  const calendar = pick(schema.properties.calendar, {
-    period: { label: "Plan by", featured: true, emptyLabel: "Numbered periods, no dates" },
-    periods: { label: "Periods ahead", description: "How far the plan reaches." },
-    timezone: { featured: true, suggestions: Intl.supportedValuesOf("timeZone") },
-    holidays: { featured: true, label: "Public holidays", description: "Such as US, or DE-BY for a region." },
-    working_days: { featured: false },
-    working_hours: { featured: false, editor: hoursInput, description: null },
-    start: { featured: false, description: "The first day of period 1. By default, that of the current one." },
-    rolling: { featured: false, description: "The plan moves on with the date." },
-    holiday_categories: { description: "The kinds of holiday that are closed, such as public and catholic." },
-    closed: { label: "Closed days" },
-    open: { label: "Extra working days" },
+const folded = (fields) =>
+  Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, { ...field, featured: false }]));
+
+function calendarFields(shop, schema, country) {
+  const periods = { label: "Plan ahead for", suffix: `${shop.period}s`, description: null };
+  if (!shop.dated) return pick(schema, { periods });
+  const fields = pick(schema, {
+    working_hours: { featured: true, editor: hoursInput, description: null },
+    ...holidayFields(country),
+    timezone: timezoneField,
+    working_days: { featured: true },
+    ...folded({
+      periods,
+      period: { label: "Plan by", description: "Capacity and the forecast are counted in it, so change them too." },
+      start: { label: "First day of the plan", description: null },
+      rolling: { label: "Moves on with the date" },
+      holiday_categories: { label: "Kinds of holiday", description: "Such as public and catholic." },
+    }),
   });
-  return {
-    name: { featured: true, description: "The machine, line or team that limits your output." },
-    unit: { featured: true, description: "What its work is counted in." },
-    currency: { featured: true, suggestions: Intl.supportedValuesOf("currency"), description: "Such as EUR or USD." },
-    calendar: { ...calendar, description: null },
-    replan: {
-      featured: true,
-      label: "Moving plan",
-      description: "Booked work may shift to make room, and keeps its due date. Unticked, it stays as booked.",
-    },
-    progress: {
-      label: "Work counts as done",
-      optionLabels: ["As time passes", "When reported"],
-      description: "Reports need a moving plan, and are sent through the API.",
-    },
-    minimum_margin: { description: "The least that each unit of work must earn, after variable cost and overtime." },
-    step: { featured: false },
-    interest_rate: {},
-    max_lead_time: {},
-    method: {},
-  };
+  const description = "When work can run. How much gets done in that time is under Capacity.";
+  return { ...fields, label: "Working week", description, moreLabel: "More about the calendar" };
 }
 
-function startOfCurrent(period) {
-  const date = new Date(today());
-  if (period === "week") date.setUTCDate(date.getUTCDate() - ((date.getUTCDay() + 6) % 7));
-  if (period === "month") date.setUTCDate(1);
-  return date.toISOString().slice(0, 10);
-}
-
-/** The form's values as the API takes them: a calendar has either a start or nothing but its length. */
-export function completed({ calendar, currency, ...values }) {
-  const dated = calendar.period && { start: startOfCurrent(calendar.period), ...calendar };
-  return { ...values, currency: currency?.toUpperCase(), calendar: dated || { periods: calendar.periods } };
+function generalFields(shop, schema, country) {
+  const plan = shop.routed
+    ? { handover: { label: "Between operations", suffix: "days", description: "With 1, the next starts a day later." } }
+    : {
+        replan: { label: "Moving plan", description: "Booked work may shift to make room, and keeps its due date." },
+        method: { label: "Calculation", description: "Only for a plan that does not move." },
+      };
+  const fields = pick(schema, {
+    name: { featured: true, label: "Shop name" },
+    currency: currencyField(shop.resource.currency),
+    minimum_margin: rateField(shop),
+    calendar: { description: null, ...calendarFields(shop, schema.properties.calendar, country) },
+    ...folded({
+      progress: { label: "Work counts as done", optionLabels: ["As time passes", "When reported"], description: null },
+      ...plan,
+      unit: { label: "Work is counted in", description: "Such as hour or tonne." },
+      step: { label: "Round work up to", suffix: shop.units, description: null },
+      max_lead_time: { label: "Longest lead time", suffix: `${shop.period}s`, description: null },
+      interest_rate: { description: `For one ${shop.period}: 0.001 is 0.1%.` },
+    }),
+  });
+  return { ...fields, moreLabel: "For experts" };
 }
 
 function deletionCard(shop) {
@@ -73,20 +70,22 @@ function deletionCard(shop) {
     toast(`${shop.title} is deleted.`);
     go("#/setup");
   }
-  return card("Delete this resource", consequence, actions(actionButton("Delete…", outlet, remove, "danger")), outlet);
+  return card("Delete this shop", consequence, actions(actionButton("Delete…", outlet, remove, "danger")), outlet);
 }
 
 export async function settingsTab(shop) {
-  const schema = (await contract()).schema("Resource");
-  const { capacity, work_centres, handover, forecast, win_curve } = shop.resource;
-  const kept = { capacity, work_centres, handover, forecast, win_curve };
-  const store = (values) => saveShop(shop, null, { ...completed(values), ...kept });
-  const fields = settingFields(schema);
-  if (shop.routed) {
-    // Work centres always have a moving plan.
-    delete fields.replan;
-    fields.name.description = "What you call the shop.";
+  const [, country, region] = shop.resource.calendar.holidays?.match(/^([^-]+)-?(.+)?$/) ?? [];
+  const fields = generalFields(shop, (await contract()).schema("Resource"), country);
+  function store({ calendar: { country, region, ...values }, ...rest }) {
+    const calendar = edited(shop.resource.calendar, fields.properties.calendar, values);
+    const body = { ...edited(shop.resource, fields, rest), calendar: { ...calendar, holidays: holidayCode(country, region) } };
+    return saveShop(shop, null, body).catch(renaming([/^calendar\.holidays$/, "calendar.region"]));
   }
-  const editor = form(pick(schema, fields), shop.resource, action("Save settings", store));
-  return [card("Settings", `Programs know this resource as “${shop.resource.id}”.`, editor.node), deletionCard(shop)];
+  const shown = { ...shop.resource, calendar: { ...shop.resource.calendar, country, region } };
+  const editor = form(fields, shown, action("Save settings", store));
+  return [
+    card("Your shop", null, editor.node, hint(`Other programs know it as “${shop.resource.id}”.`)),
+    shop.dated && card("Holidays", "The working days that are closed in the next twelve months.", holidaysEditor(shop)),
+    deletionCard(shop),
+  ];
 }

@@ -2,17 +2,20 @@
 
 import { save } from "../core/api.js";
 import { refresh } from "../core/navigation.js";
+import { renaming } from "../forms/form.js";
 import { toast } from "../ui/dialog.js";
 
-/** `part` is capacity or forecast, or null for the whole resource. */
+/** `stored` with the form's `values`. A field that the form shows may be emptied; any other is kept. */
+export function edited(stored, schema, values) {
+  const unseen = Object.entries(stored ?? {}).filter(([name]) => !(name in schema.properties));
+  return { ...Object.fromEntries(unseen), ...values };
+}
+
+/** `part` is a route under the resource, or null for the whole of it. */
 export async function saveShop({ path, etag }, part, body) {
-  await save(part ? `${path}/${part}` : path, body, etag).catch((error) => {
-    // Checks across the whole resource name their fields from its root.
-    for (const fault of part ? (error.errors ?? []) : []) {
-      fault.field = fault.field.replace(new RegExp(`^${part}\\.`), "");
-    }
-    throw error;
-  });
+  // Checks across the whole resource name their fields from its root.
+  const fromPart = part ? [[/^(capacity|forecast|work_centres\.[^.]+(\.capacity)?)\./, ""]] : [];
+  await save(part ? `${path}/${part}` : path, body, etag).catch(renaming(...fromPart));
   toast("Saved.");
   refresh();
 }

@@ -28,7 +28,7 @@ function backtestView(shop, test) {
   const layout = [
     text("Rule", "name"),
     figure("Profit", result("profit"), shop.total),
-    figure("Utilisation", result("utilisation"), percent),
+    figure("Time in use", result("utilisation"), percent),
     figure("Overtime", result("overtime"), shop.work),
     figure("Orders accepted", result("share_accepted"), percent),
   ];
@@ -53,16 +53,15 @@ function backtestView(shop, test) {
   ];
 }
 
-export function backtestStep(shop, onDone) {
+export function backtestStep(shop) {
   const result = el("div.stack");
   const fields = object({
     ...selectionFields(shop),
     split_date: { type: "string", format: "date", label: "Replay from", description: "By default, halfway." },
-    refit_every: { type: "integer", suffix: `${shop.period}s`, description: "By default, each quarter." },
+    refit_every: { type: "integer", label: "New forecast every", suffix: `${shop.period}s`, description: "By default, each quarter." },
   });
   async function run(request, onJob) {
     fill(result, backtestView(shop, await solve(`${shop.path}/backtests`, request, onJob)));
-    onDone();
   }
-  return [form(fields, {}, action("Run the backtest", run, "")).node, result];
+  return [form(fields, {}, action("Replay my orders", run, "")).node, result];
 }

@@ -5,8 +5,9 @@ import { el, fill } from "../core/dom.js";
 import { capitalised, percent } from "../core/format.js";
 import { action, form } from "../forms/form.js";
 import { object } from "../forms/schema.js";
+import { forecastSentence } from "../settings/expectation.js";
 import { bar, chart, dots, level, line } from "../ui/chart.js";
-import { actions, figures, lead, link, notice, warnings } from "../ui/parts.js";
+import { lead, notice, warnings } from "../ui/parts.js";
 
 const DATE = { type: "string", format: "date", featured: false };
 
@@ -19,7 +20,7 @@ export const selectionFields = (shop) => ({
 });
 
 /** `view(fit)` shows a fit, and `applied(fit)` says that it is in use. */
-function fitting(shop, { route, noun, kind, view, applied }) {
+function fitting(shop, { route, noun, verb, view, applied, atOnce }) {
   const result = el("div.stack");
   const fit = (request, onJob) => solve(`${shop.path}/${route}/fit`, request, onJob);
 
@@ -31,19 +32,17 @@ function fitting(shop, { route, noun, kind, view, applied }) {
     fill(result, view(await fit(selection, onJob)), decision);
   }
 
-  return [form(object(selectionFields(shop)), {}, action(`Fit a ${noun}`, preview, kind)).node, result];
+  const fields = { ...object(selectionFields(shop)), moreLabel: "Use only some of the orders" };
+  const question = form(fields, {}, action(verb, preview, ""));
+  if (atOnce) question.submit();
+  return [question.node, result];
 }
 
-function forecastView(shop, { explanation, per_period: usual, demand, ...fit }) {
-  const regular = usual.load ? usual.workload / usual.load : null;
+function forecastView(shop, { per_period: usual, demand, ...fit }) {
+  const regular = usual.load && !shop.routed ? usual.workload / usual.load : null;
   return [
-    lead(explanation),
-    figures([
-      [`Orders a ${shop.period}`, usual.orders],
-      [`${capitalised(shop.units)} a ${shop.period}`, usual.workload],
-      [`Margin a ${shop.period}`, usual.margin, shop.total],
-      ["Demand over capacity", usual.load, percent],
-    ]),
+    lead(forecastSentence(shop, fit.forecast)),
+    usual.load > 0 && el("p", `That is ${percent(usual.load)} of the regular time${shop.routed ? " at your busiest work centre" : ""}.`),
     warnings(fit.warnings),
     chart({
       title: "Past demand",
@@ -59,23 +58,14 @@ function forecastView(shop, { explanation, per_period: usual, demand, ...fit }) 
   ];
 }
 
-export function fitStep(shop, hasHistory, hasForecast, onApplied) {
-  const toDesk = () => link("Go to the quote desk", "#/quote", "primary");
-  const state = el("div.stack", hasForecast && notice("good", "A forecast is in use.", toDesk()));
+export function forecastFit(shop, atOnce, onApplied) {
   function applied({ policy }) {
+    if (policy.status === "failed") return notice("bad", `It is stored, but prices could not be worked out: ${policy.error}`);
     onApplied();
-    fill(state);
-    if (policy.status === "failed") return notice("bad", `It is stored, but could not be solved: ${policy.error}`);
-    return notice("good", "This forecast is now in use.", toDesk());
-  }
-  if (!hasHistory) {
-    return [state, !shop.routed && actions(link(hasForecast ? "Edit it by hand" : "Or enter one by hand", "#/settings/forecast"))];
+    return null;
   }
   const view = (fit) => forecastView(shop, fit);
-  return [
-    state,
-    fitting(shop, { route: "forecast", noun: "forecast", kind: hasForecast ? "" : "primary", view, applied }),
-  ];
+  return fitting(shop, { route: "forecast", noun: "forecast", verb: "Forecast from these orders", view, applied, atOnce });
 }
 
 export function winCurveStep(shop) {
@@ -89,9 +79,9 @@ export function winCurveStep(shop) {
       xTitle: `Price per ${shop.unit}`,
       format: percent,
       yFormat: percent,
-      series: [line("Fitted", "main", "fitted_share_won"), dots("Share won", "accent", "share_won")],
+      series: [line("Expected", "main", "fitted_share_won"), dots("Share won", "accent", "share_won")],
     }),
   ];
   const applied = () => notice("good", "Quotes now recommend a bid.");
-  return fitting(shop, { route: "win-curve", noun: "win curve", kind: "", view, applied });
+  return fitting(shop, { route: "win-curve", noun: "for bids", verb: "Learn from won and lost quotes", view, applied });
 }

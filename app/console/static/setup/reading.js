@@ -1,101 +1,104 @@
 // How a file was read, and the options that change it.
 
 import { el } from "../core/dom.js";
-import { capitalised, counted, day, label } from "../core/format.js";
+import { capitalised, counted, day, label, plainly } from "../core/format.js";
 import { object } from "../forms/schema.js";
-import { figures, folded, hint, warnings } from "../ui/parts.js";
+import { figures, folded, warnings } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
 
 const DATE_ORDERS = { dmy: "Day first", mdy: "Month first", ymd: "Year first" };
 const DECIMAL_MARKS = { ".": "Decimal point", ",": "Decimal comma" };
 const SEPARATORS = { ",": "Commas", ";": "Semicolons", "\t": "Tabs", "|": "Bars" };
+const TIME_UNITS = { hours: "Hours", minutes: "Minutes", seconds: "Seconds", days: "Days" };
+const REPEATED = { price: "Its price", workload: "Its hours", both: "Both", none: "Neither" };
+const TITLES = { variable_cost: "Material cost", outcome: "Status", remaining: "Work left", segment: "Customer group" };
 
+const titleOf = (shop, name) => (name === "workload" ? capitalised(shop.units) : (TITLES[name] ?? label(name)));
 const oneOf = (names) => ({ enum: Object.keys(names), optionLabels: Object.values(names), emptyLabel: "Detect" });
 const words = (title, description) => ({ type: "string", label: title, description });
 
-/** A file that cannot be read has no list of headings, but the refusal quotes them. */
-export const quotedIn = (message) => Array.from(message.matchAll(/'([^']+)'(?=[,. ])/g), (match) => match[1]);
+/** A file that cannot be read has no list of headings, but the refusal may quote them. */
+export function headingsIn(message) {
+  const listed = message.match(/headings.* are ('.*')/)?.[1];
+  return listed && Array.from(listed.matchAll(/'(.+?)'(?=[,.]|$)/g), (match) => match[1]);
+}
 
-/** Rethrows a refusal with its advice on query parameters turned into advice on the form. */
+/** The API advises on query parameters; here they are fields of a form. */
+const forTheForm = (text) =>
+  text
+    .replace(/ with the `columns` option, as in columns=.*/, " below.")
+    .replace("no column for workload", "no column for the hours of work")
+    .replace(/'(dmy|mdy|ymd)'/g, (_, order) => `“${DATE_ORDERS[order]}”`);
+
 export function reworded(error) {
-  for (const fault of error.errors ?? []) {
-    fault.message = fault.message
-      .replace(/ with the `columns` option, as in columns=.*/, " below.")
-      .replace(/'(dmy|mdy|ymd)'/g, (_, order) => `“${DATE_ORDERS[order]}”`);
-  }
+  for (const fault of error.errors ?? []) fault.message = forTheForm(fault.message);
   throw error;
 }
 
-export function optionsSchema({ fields, switches = {} }, headings) {
-  const column = { type: "string", featured: true, suggestions: headings.filter(Boolean) };
-  const columns = object(Object.fromEntries(fields.map((name) => [name, column])));
+/** In a file that `wasRefused`, a column left empty is still looked for. */
+export function optionsSchema(shop, { fields }, headings, chosen, wasRefused) {
+  const names = [...new Set([...headings, ...Object.values(chosen)].filter(Boolean))];
+  const emptyLabel = wasRefused ? "Detect" : "Not in the file";
+  const column = headings.length ? { enum: names, optionLabels: names, emptyLabel } : { type: "string" };
+  const columns = object(Object.fromEntries(fields.map((name) => [name, { ...column, label: titleOf(shop, name), featured: true }])));
   const properties = {
-    columns: {
-      ...columns,
-      description: "The heading in your file for each field. Usual ones are found by themselves.",
-    },
+    columns: { ...columns, label: "Which column holds what?" },
     date_order: { ...oneOf(DATE_ORDERS), featured: true },
     decimal: { ...oneOf(DECIMAL_MARKS), label: "Decimal mark", featured: true },
-    ...Object.fromEntries(Object.entries(switches).map(([name, schema]) => [name, { ...schema, featured: true }])),
-    delimiter: { ...oneOf(SEPARATORS), label: "Separator" },
+    workload_unit: { ...oneOf(TIME_UNITS), label: "Work is given in", featured: true },
+    hours_per_day: { type: "number", label: "A day of work has", suffix: "hours" },
+    money_scale: { type: "number", label: "Multiply amounts by", description: "1000 if they are in thousands." },
+    once_per_order: { ...oneOf(REPEATED), label: "An order's rows repeat" },
     where: words("Only rows where", "A heading and a value, such as Plant:North."),
-    outcomes: words("Your words for outcomes", "Such as Booked:won, Expired:lost."),
+    outcomes: words("What your statuses mean", "Such as O:open, C:finished, Expired:lost."),
     sheet: words("Sheet", "Its name or number."),
     currency: words("Only this currency", "If the file mixes several."),
+    hidden_rows: oneOf({ read: "Read them", skip: "Skip them" }),
+    day_numbers: oneOf({ excel: "As in a spreadsheet", julian: "Year and day of the year" }),
+    swapped_dates: oneOf({ repair: "Repair them", keep: "Keep them" }),
+    delimiter: { ...oneOf(SEPARATORS), label: "Separator" },
     encoding: words("Encoding", "Such as cp1250."),
   };
   return object(properties, ["columns"]);
 }
 
-export const queryOf = ({ columns, ...options }) =>
-  new URLSearchParams({ ...options, columns: JSON.stringify(columns) });
-
-function previewTable(shop, columns, rows) {
-  const from = (name, title = label(name)) => [title, el("span.source", `from “${columns[name]}”`)];
-  const layout = {
-    order_id: text(from("order_id"), "order_id"),
-    order_date: text(from("order_date"), "order_date", day),
-    due_date: text(from("due_date"), "due_date", day),
-    workload: figure(from("workload", capitalised(shop.units)), "workload"),
-    price: figure(from("price"), "price", shop.money),
-    variable_cost: figure(from("variable_cost"), "variable_cost", shop.money),
-    outcome: text(from("outcome"), "outcome"),
-    segment: text(from("segment"), "segment"),
-  };
-  return table(
-    "First rows",
-    Object.entries(layout).map(([name, column]) => name in columns && column),
-    rows,
-  );
+export function queryOf({ columns, ...options }) {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return new URLSearchParams([...given, ["columns", JSON.stringify(columns)]]);
 }
 
-export function fileReport(shop, { totals, reading, preview = [], skipped, late = [], ...answer }) {
-  const conventions = [
-    reading.format.toUpperCase(),
-    reading.sheet && `Sheet ${reading.sheet}`,
-    SEPARATORS[reading.delimiter],
-    DECIMAL_MARKS[reading.decimal],
-    DATE_ORDERS[reading.date_order],
-    reading.filtered_out && `${counted(reading.filtered_out, "row")} filtered out`,
+function previewTable(shop, columns, rows) {
+  const from = (name) => [titleOf(shop, name), columns[name] && el("span.source", `from “${columns[name]}”`)];
+  const routing = (steps) => steps.map((step) => step.work_centre ?? step.name ?? "wait").join(" → ");
+  const layout = [
+    [text, "order_id"],
+    [text, "customer"],
+    [text, "order_date", day],
+    [text, "due_date", day],
+    [figure, "workload"],
+    [text, "operations", routing],
+    [figure, "price", shop.money],
+    [figure, "variable_cost", shop.money],
+    [text, "outcome", capitalised],
   ];
+  const filled = layout.filter(([, name]) => rows.some((row) => (row[name] ?? null) !== null));
+  return table("First rows", filled.map(([column, name, format]) => column(from(name), name, format)), rows);
+}
+
+export function fileReport(shop, { totals, reading, preview, skipped, summary, ...answer }) {
   const skippedLayout = [figure("Line", "line"), text("Why", (row) => el("span.wraps", `It ${row.reason}`))];
-  const lateLayout = [text("Order", "id"), text("Due", "due_date", day), text("Finished by", "finish_date", day)];
+  const check = "If this is far from what you charge, a column is wrong.";
   return [
     figures([
       ["Orders", totals.orders, undefined, answer.already_known > 0 && `${answer.already_known} already known`],
-      ["Workload", totals.workload, shop.work],
-      ["Value", totals.price, shop.total],
-      totals.first_date && ["From", totals.first_date, day],
-      totals.last_date && ["To", totals.last_date, day],
+      ["Work", totals.workload, shop.work],
+      totals.price > 0 && ["Value", totals.price, shop.total],
+      answer.median_rate > 0 && [`Typical price per ${shop.unit}`, answer.median_rate, shop.money, check],
     ]),
-    previewTable(shop, reading.columns, preview),
-    hint(conventions.filter(Boolean).join(" · ")),
-    warnings(answer.warnings),
+    el("ul.file-summary", summary.map((sentence) => el("li", plainly(sentence)))),
+    warnings(answer.warnings.map(forTheForm)),
+    preview.length > 0 && previewTable(shop, reading.columns, preview),
     skipped.length > 0 &&
       folded(`${counted(skipped.length, "row")} skipped`, table("Skipped rows", skippedLayout, skipped)),
-    late.length > 0 && [
-      warnings([`${counted(late.length, "order")} would be late.`]),
-      table("Late orders", lateLayout, late),
-    ],
   ];
 }
