@@ -7,7 +7,7 @@ import { label, plainly } from "../core/format.js";
 const place = (path) => path.map((key) => (/^\d+$/.test(key) ? `Entry ${Number(key) + 1}` : label(key))).join(", ");
 
 /** Adds `message`, the element for an error, and `flag(path, text)`, which hands an error to the deepest field. */
-export function flaggable(editor, required) {
+export function flaggable(editor, required = false) {
   const message = el("p.field-error", { id: newId(), hidden: true });
   const target = editor.control ?? editor.node;
   target.setAttribute("aria-describedby", message.id);
