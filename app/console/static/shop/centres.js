@@ -1,9 +1,8 @@
-// What only a shop with work centres needs: choosing one, and saying what cannot be edited here.
+// What only a shop with work centres needs: choosing one, and asking about it.
 
 import { get } from "../core/api.js";
 import { field } from "../forms/field.js";
 import { select } from "../forms/inputs.js";
-import { notice } from "../ui/parts.js";
 
 /** A route's answer for one work centre, or without one for the whole shop. */
 export const getAt = (shop, route, centre) =>
@@ -17,6 +16,3 @@ export function centreChoice(shop, onChange, first) {
   choice.control.addEventListener("change", () => onChange());
   return { node: field(choice, "Work centre").node, read: choice.read };
 }
-
-export const onlyInApi = (shop, what, route) =>
-  notice("info", `The console cannot edit ${what} yet. Use the API: PUT ${shop.path}/${route}`);

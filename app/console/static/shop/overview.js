@@ -35,7 +35,7 @@ function summary(shop, load, policy) {
     [`Load, next ${span}`, share(near), percent, "Of regular capacity"],
     ["Booked", sum(rows, "booked") - sum(rows, "held"), shop.work],
     ["Held", sum(rows, "held"), shop.work],
-    policy && ["Profit still expected, whole shop", policy.expected_profit, shop.total, lead],
+    policy && [`Profit still expected${shop.routed ? ", whole shop" : ""}`, policy.expected_profit, shop.total, lead],
   ]);
   return el("section.card", { "aria-label": "Summary" }, headline);
 }

@@ -28,7 +28,7 @@ function outcome(shop, order, preview) {
 }
 
 function overtimeUsed(shop, { overtime, overtime_cost: cost }) {
-  if (overtime === 0) return "The plan would use no more overtime than now.";
+  if (overtime === 0) return "In all, the plan would use no more overtime than now.";
   if (overtime < 0)
     return `The plan would use ${shop.work(-overtime)} less overtime${cost ? `, saving ${shop.money(-cost)}` : ""}.`;
   const price = cost ? `, costing ${shop.money(cost)}` : ". No cost is set for it";

@@ -92,9 +92,8 @@ export function reporter(shop, onChange) {
     const { id, reports } = history.at(-1);
     for (const report of reports) await post(id, "progress", report);
     const { text } = history.pop();
-    await announce(
-      `Taken back: “${text}”${history.length ? ` The report before it was: “${history.at(-1).text}”` : ""}`,
-    );
+    const before = history.length ? ` The report before it was: “${history.at(-1).text}”` : "";
+    await announce(`Taken back: “${text}”${before}`);
   }
 
   function record(id, text, all, isFinished) {
@@ -131,7 +130,8 @@ export function reporter(shop, onChange) {
     const { remaining, done } = stepsOf(after)[steps.indexOf(step)];
     const skipped = touched.some((each) => each !== step && each.remaining > 0);
     const state = remaining ? `${name}: ${shop.work(done)} done, ${shop.work(remaining)} to do.` : `${name} is done.`;
-    const text = `${isFinished ? `${id} is finished.` : state}${skipped ? " Its earlier operations count as done." : ""}`;
+    const outcome = isFinished ? `${id} is finished.` : state;
+    const text = skipped ? `${outcome} Its earlier operations count as done.` : outcome;
     await record(id, text, restoring(shop, touched), isFinished);
   }
 
