@@ -59,7 +59,8 @@ export function objectEditor({ properties, required = [], moreLabel }, value, ti
   const node = el(
     "div.stack",
     inSight.length > 0 && grid(inSight),
-    rest.length > 0 && folded(moreLabel ?? (title ? `More ${title.toLowerCase()} options` : "More options"), grid(rest)),
+    rest.length > 0 &&
+      folded(moreLabel ?? (title ? `More ${title.toLowerCase()} options` : "More options"), grid(rest)),
   );
   return { node, read: () => readAll(fields), child: (name) => fields.get(name) };
 }

@@ -81,8 +81,8 @@ export function adviceCard(shop, schema) {
       },
     }),
     standby_cost: { label: "Cost of overtime on call", suffix: rateUnit(shop), description: "Used or not." },
-    regular_levels: { label: `Regular ${shop.units} to try` },
-    overtime_levels: { label: `Overtime ${shop.units} to try` },
+    regular_levels: { label: `Regular ${shop.units} to try`, description: null },
+    overtime_levels: { label: `Overtime ${shop.units} to try`, description: null },
     time_limit: { suffix: "seconds" },
   });
   async function run(request, onJob) {

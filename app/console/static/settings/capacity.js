@@ -41,7 +41,11 @@ function capacityFields(shop, schema, capacity, regular) {
     regular: amount("regular", perPeriod, shop.units, regular),
     overtime: amount("overtime", `Overtime a ${shop.period}`, shop.units, "At most, on all machines together."),
     overtime_cost: amount("overtime_cost", "Overtime costs extra", rateUnit(shop)),
-    bookable_share: { label: "Share to promise", featured: false, description: "0.9 keeps a tenth for the unforeseen." },
+    bookable_share: {
+      label: "Share to promise",
+      featured: false,
+      description: "0.9 keeps a tenth for the unforeseen.",
+    },
     ...(shop.dated && { exceptions }),
   });
 }
@@ -55,7 +59,13 @@ function bottleneckCard(shop, schema) {
     const loss = "The forecast names no work centres, so it is dropped. You can make a new one afterwards.";
     if (forecast && !(await confirmLoss("Change to work centres?", loss, "Change"))) return;
     const centres = { [centreId(name, [])]: { name, machines, capacity } };
-    await saveShop(shop, null, { ...shop.resource, capacity: null, forecast: null, replan: true, work_centres: centres });
+    await saveShop(shop, null, {
+      ...shop.resource,
+      capacity: null,
+      forecast: null,
+      replan: true,
+      work_centres: centres,
+    });
   }
   const first = object({ name: { type: "string", label: "Name of this machine" }, machines: machinesField }, ["name"]);
   const splitting = folded(

@@ -24,7 +24,11 @@ export function expectation(shop, forecast) {
   const { arrivals, order_types: types } = forecast;
   const average = (of) => sum(types.map((type) => mean(type.probability) * of(type)));
   const work = (type, centre) =>
-    sum((type.operations ?? [type]).filter((step) => !centre || step.work_centre === centre).map((step) => mean(step.workload)));
+    sum(
+      (type.operations ?? [type])
+        .filter((step) => !centre || step.work_centre === centre)
+        .map((step) => mean(step.workload)),
+    );
   return {
     orders: mean(arrivals.per_period) * mean(arrivals.probability ?? 1) * arrivalPeriods(shop, forecast),
     workAt: (centre) => average((type) => work(type, centre)),

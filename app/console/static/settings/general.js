@@ -78,7 +78,10 @@ export async function settingsTab(shop) {
   const fields = generalFields(shop, (await contract()).schema("Resource"), country);
   function store({ calendar: { country, region, ...values }, ...rest }) {
     const calendar = edited(shop.resource.calendar, fields.properties.calendar, values);
-    const body = { ...edited(shop.resource, fields, rest), calendar: { ...calendar, holidays: holidayCode(country, region) } };
+    const body = {
+      ...edited(shop.resource, fields, rest),
+      calendar: { ...calendar, holidays: holidayCode(country, region) },
+    };
     return saveShop(shop, null, body).catch(renaming([/^calendar\.holidays$/, "calendar.region"]));
   }
   const shown = { ...shop.resource, calendar: { ...shop.resource.calendar, country, region } };

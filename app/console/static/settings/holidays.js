@@ -64,7 +64,9 @@ export function holidaysEditor(shop) {
     const days = await get(`${shop.path}/calendar?from=${from}&to=${after(from, YEAR)}`);
     for (const { date, name } of [...days.closed, ...days.other_holidays]) if (name) names.set(date, name);
     const matters = ({ date }) => isWorkingWeekday(calendar, date) && !days.open.includes(date);
-    const closed = days.closed.filter(matters).map(({ date, name }) => ({ date, verb: "Work this day", addTo: name && "open" }));
+    const closed = days.closed
+      .filter(matters)
+      .map(({ date, name }) => ({ date, verb: "Work this day", addTo: name && "open" }));
     const open = days.open.map((date) => ({ date, state: "Extra working day", verb: "Take it off" }));
     const others = days.other_holidays.map(({ date }) => ({ date, verb: "Close this day", addTo: "closed" }));
     const rows = [...closed, ...open].sort((one, other) => one.date.localeCompare(other.date));

@@ -2,7 +2,7 @@
 
 import { textBox } from "../forms/inputs.js";
 
-const ADVICE = "With a break: 8-12, 13-17. If days differ, name each one: mon 8-16; fri 8-13.";
+const ADVICE = "By the 24-hour clock. With a break: 8-12, 13-17. If days differ, name each one: mon 8-16; fri 8-13.";
 
 const writeSpans = (spans) => spans.map((span) => span.join("-")).join(", ");
 
@@ -18,7 +18,14 @@ const readSpans = (text) =>
   text
     .split(/[,;]/)
     .filter((span) => span.trim())
-    .map((span) => span.split(/[-–]/).map((time) => time.trim().replace(/^\d\d?$/, "$&:00").replace(/^\d:/, "0$&")));
+    .map((span) =>
+      span.split(/[-–]/).map((time) =>
+        time
+          .trim()
+          .replace(/^\d\d?$/, "$&:00")
+          .replace(/^\d:/, "0$&"),
+      ),
+    );
 
 function read(text) {
   if (!/^[a-z]/i.test(text)) {
@@ -35,5 +42,9 @@ function read(text) {
 export function hoursInput(schema, hours) {
   const text = hours && write(hours);
   const parse = (typed) => (typed === text ? hours : read(typed));
-  return { ...textBox(schema, text, parse, { placeholder: schema.default && write(schema.default) }), advice: ADVICE, wide: true };
+  return {
+    ...textBox(schema, text, parse, { placeholder: schema.default && write(schema.default) }),
+    advice: ADVICE,
+    wide: true,
+  };
 }

@@ -28,7 +28,9 @@ function questions(shop) {
   });
   // Fields are keyed by position, since a centre's id may be any text.
   const atCentres = centresOf(shop).map((id, index) => [`at${index}`, amountField(shop.centreName(id), shop.units)]);
-  const work = shop.routed ? Object.fromEntries(atCentres) : { at0: amountField(`${capitalised(shop.units)} of work`, shop.units, POSITIVE) };
+  const work = shop.routed
+    ? Object.fromEntries(atCentres)
+    : { at0: amountField(`${capitalised(shop.units)} of work`, shop.units, POSITIVE) };
   const margin = amountField("Price less material", shop.resource.currency, POSITIVE);
   const properties = {
     count: question(`How many orders could you win in a usual ${span}?`, "Count those that you turn down, too.", {
@@ -40,7 +42,9 @@ function questions(shop) {
       { ...work, margin },
       shop.routed ? ["margin"] : undefined,
     ),
-    due: question("How soon do customers want it?", null, { wait: amountField("Usual lead time", `${span}s`, POSITIVE) }),
+    due: question("How soon do customers want it?", null, {
+      wait: amountField("Usual lead time", `${span}s`, POSITIVE),
+    }),
   };
   return object(properties, Object.keys(properties));
 }
@@ -56,7 +60,10 @@ function arrivals(shop, orders) {
   if (shop.period !== "day") return { arrivals: { kind: "poisson", per_period: orders }, weekday_factors: null };
   const { working_days: days, working_hours: hours } = shop.resource.calendar;
   const factors = WEEKDAYS.map((day) => Number(Array.isArray(hours) ? days.includes(day) : hours[day]?.length > 0));
-  return { arrivals: { kind: "poisson", per_period: orders / factors.filter(Boolean).length }, weekday_factors: factors };
+  return {
+    arrivals: { kind: "poisson", per_period: orders / factors.filter(Boolean).length },
+    weekday_factors: factors,
+  };
 }
 
 function forecastFrom(shop, { count, order, due }) {
@@ -84,7 +91,11 @@ function answersIn(shop, forecast) {
   const { orders, workAt, margin, wait } = expectation(shop, forecast);
   const exact = (value) => Number(value.toFixed(2)) || undefined;
   const work = (shop.routed ? centresOf(shop) : [null]).map((centre, index) => [`at${index}`, exact(workAt(centre))]);
-  return { count: { orders: exact(orders) }, order: { ...Object.fromEntries(work), margin: exact(margin) }, due: { wait: rough(wait) } };
+  return {
+    count: { orders: exact(orders) },
+    order: { ...Object.fromEntries(work), margin: exact(margin) },
+    due: { wait: rough(wait) },
+  };
 }
 
 export function usualWeekForm(shop) {

@@ -17,7 +17,13 @@ const MISSING = [
 const closedAsMissing = ({ missing }) => missing.filter(({ status }) => status !== "booked");
 
 function changesIn(shop, answer) {
-  const formats = { due_date: day, price: shop.money, variable_cost: shop.money, remaining: shop.work, workload: shop.work };
+  const formats = {
+    due_date: day,
+    price: shop.money,
+    variable_cost: shop.money,
+    remaining: shop.work,
+    workload: shop.work,
+  };
   function written(name, value) {
     if (value === null) return "none";
     return typeof value === "number" || name === "due_date" ? (formats[name] ?? number)(value) : value;
@@ -69,7 +75,17 @@ export const BACKLOG = {
   savedAs: "backlog",
   noun: "open orders",
   needs: "It needs an order number, a due date and the hours still to do.",
-  fields: ["order_id", "due_date", "workload", "remaining", "price", "variable_cost", "customer", "description", "outcome"],
+  fields: [
+    "order_id",
+    "due_date",
+    "workload",
+    "remaining",
+    "price",
+    "variable_cost",
+    "customer",
+    "description",
+    "outcome",
+  ],
   // The orders are promised already, so one that is late is shown as such and not refused.
   query: { update: true, allow_late: true },
   effects,

@@ -58,7 +58,12 @@ export function backtestStep(shop) {
   const fields = object({
     ...selectionFields(shop),
     split_date: { type: "string", format: "date", label: "Replay from", description: "By default, halfway." },
-    refit_every: { type: "integer", label: "New forecast every", suffix: `${shop.period}s`, description: "By default, each quarter." },
+    refit_every: {
+      type: "integer",
+      label: "New forecast every",
+      suffix: `${shop.period}s`,
+      description: "By default, each quarter.",
+    },
   });
   async function run(request, onJob) {
     fill(result, backtestView(shop, await solve(`${shop.path}/backtests`, request, onJob)));

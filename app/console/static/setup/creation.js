@@ -7,7 +7,15 @@ import { go } from "../core/navigation.js";
 import { chooseResource, resourcePath } from "../core/resource.js";
 import { action, form, renaming } from "../forms/form.js";
 import { object } from "../forms/schema.js";
-import { currencyField, holidayCode, holidayFields, isListed, rateField, timezoneField, WEEKDAYS } from "../settings/fields.js";
+import {
+  currencyField,
+  holidayCode,
+  holidayFields,
+  isListed,
+  rateField,
+  timezoneField,
+  WEEKDAYS,
+} from "../settings/fields.js";
 import { centreId, machinesEditor } from "./machines.js";
 
 const CURRENCIES = { US: "USD", GB: "GBP", CA: "CAD", AU: "AUD", NZ: "NZD", CH: "CHF", IN: "INR", MX: "MXN" };
@@ -33,7 +41,12 @@ function lastMonday() {
 function plantOf({ routed, rows }, { opens, closes, days }) {
   // Work centres are planned by the day, and a bottleneck by the week.
   const perPeriod = (weekly) => Number((routed ? weekly / days.length : weekly).toFixed(4));
-  const capacity = ({ machines = 1, hours = hoursBetween(opens, closes) * days.length, overtime = 0, overtime_cost }) => ({
+  const capacity = ({
+    machines = 1,
+    hours = hoursBetween(opens, closes) * days.length,
+    overtime = 0,
+    overtime_cost,
+  }) => ({
     regular: perPeriod(machines * hours),
     overtime: perPeriod(overtime),
     overtime_cost,
@@ -44,7 +57,11 @@ function plantOf({ routed, rows }, { opens, closes, days }) {
   rows.forEach((row, index) => {
     const isRepeated = rows.findIndex(({ name }) => name === row.name) < index;
     if (isRepeated) throw Problem.at(`machines.${index}.name`, "Another work centre has this name.");
-    centres.set(centreId(row.name, [...centres.keys()]), { name: row.name, machines: row.machines, capacity: capacity(row) });
+    centres.set(centreId(row.name, [...centres.keys()]), {
+      name: row.name,
+      machines: row.machines,
+      capacity: capacity(row),
+    });
   });
   return { work_centres: Object.fromEntries(centres) };
 }
@@ -73,20 +90,39 @@ export function creationForm() {
   const currency = CURRENCIES[region] ?? "EUR";
   const time = { type: "string", format: "time" };
   const days = { type: "array", items: { enum: WEEKDAYS }, label: "Working days" };
-  const week = object({ opens: time, closes: time, ...holidayFields(), timezone: timezoneField, days }, ["opens", "closes", "days"]);
+  const week = object({ opens: time, closes: time, ...holidayFields(), timezone: timezoneField, days }, [
+    "opens",
+    "closes",
+    "days",
+  ]);
   const properties = {
     name: { type: "string", label: "Shop name" },
     currency: currencyField(),
     minimum_margin: rateField({ resource: { currency }, unit: "hour" }),
     week: { ...week, label: "When do you work?" },
-    machines: { label: "Which machines limit what you can take on?", editor: machinesEditor, rateUnit: `${currency}/h` },
+    machines: {
+      label: "Which machines limit what you can take on?",
+      editor: machinesEditor,
+      rateUnit: `${currency}/h`,
+    },
   };
   const { timeZone: timezone } = Intl.DateTimeFormat().resolvedOptions();
-  const usual = { opens: "08:00", closes: "16:00", days: WEEKDAYS.slice(0, 5), timezone, country: isListed(region) ? region : undefined };
-  const { node, read } = form(object(properties, Object.keys(properties)), { currency, week: usual }, action("Save and go on", create));
+  const usual = {
+    opens: "08:00",
+    closes: "16:00",
+    days: WEEKDAYS.slice(0, 5),
+    timezone,
+    country: isListed(region) ? region : undefined,
+  };
+  const { node, read } = form(
+    object(properties, Object.keys(properties)),
+    { currency, week: usual },
+    action("Save and go on", create),
+  );
   node.addEventListener("input", () => {
     const unit = `${read().currency}/h`;
-    for (const suffix of node.querySelectorAll(".suffix")) if (suffix.textContent.endsWith("/h")) suffix.textContent = unit;
+    for (const suffix of node.querySelectorAll(".suffix"))
+      if (suffix.textContent.endsWith("/h")) suffix.textContent = unit;
   });
   return node;
 }

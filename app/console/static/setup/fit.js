@@ -42,7 +42,11 @@ function forecastView(shop, { per_period: usual, demand, ...fit }) {
   const regular = usual.load && !shop.routed ? usual.workload / usual.load : null;
   return [
     lead(forecastSentence(shop, fit.forecast)),
-    usual.load > 0 && el("p", `That is ${percent(usual.load)} of the regular time${shop.routed ? " at your busiest work centre" : ""}.`),
+    usual.load > 0 &&
+      el(
+        "p",
+        `That would fill ${percent(Number(usual.load.toFixed(2)))} of the regular time${shop.routed ? " at your busiest work centre" : ""}.`,
+      ),
     warnings(fit.warnings),
     chart({
       title: "Past demand",
@@ -60,12 +64,20 @@ function forecastView(shop, { per_period: usual, demand, ...fit }) {
 
 export function forecastFit(shop, atOnce, onApplied) {
   function applied({ policy }) {
-    if (policy.status === "failed") return notice("bad", `It is stored, but prices could not be worked out: ${policy.error}`);
+    if (policy.status === "failed")
+      return notice("bad", `It is stored, but prices could not be worked out: ${policy.error}`);
     onApplied();
     return null;
   }
   const view = (fit) => forecastView(shop, fit);
-  return fitting(shop, { route: "forecast", noun: "forecast", verb: "Forecast from these orders", view, applied, atOnce });
+  return fitting(shop, {
+    route: "forecast",
+    noun: "forecast",
+    verb: "Forecast from these orders",
+    view,
+    applied,
+    atOnce,
+  });
 }
 
 export function winCurveStep(shop) {

@@ -37,7 +37,12 @@ function dropZone({ noun, needs }, onFile) {
   // The input covers the zone, so the browser handles both the click and the drop.
   const events = { onchange, ondragenter: hover(true), ondragleave: hover(false), ondrop: hover(false) };
   const input = el("input", { type: "file", "aria-label": `File of ${noun}`, ...events });
-  const node = el("div.drop", el("strong", "Choose a file, or drop it here"), el("span.hint", `CSV or Excel. ${needs}`), input);
+  const node = el(
+    "div.drop",
+    el("strong", "Choose a file, or drop it here"),
+    el("span.hint", `CSV or Excel. ${needs}`),
+    input,
+  );
   return node;
 }
 
@@ -51,6 +56,7 @@ export function importer(shop, given, onImported, offersSample = false) {
     call("POST", `${shop.path}/${kind.route}?${queryOf({ ...kind.query, ...options })}`, file).catch(reworded);
 
   async function inspect(file, options = { columns: {} }, headings = []) {
+    sample?.remove();
     await review.load(async () => {
       const [content, saved] = await Promise.all([
         checked(file, options).catch((error) => refused(file, options, headings, error)),
@@ -64,18 +70,27 @@ export function importer(shop, given, onImported, offersSample = false) {
   function forgetting(file) {
     const outlet = el("div.stack");
     const forget = () => send("DELETE", savedPath).then(() => inspect(file));
-    return [actions(hint("Your saved corrections were used."), actionButton("Forget them", outlet, forget, "small")), outlet];
+    return [
+      actions(hint("Your saved corrections were used."), actionButton("Forget them", outlet, forget, "small")),
+      outlet,
+    ];
   }
 
   /** `detected` holds the columns last shown, so that only the user's own choices are sent. */
   function correction(file, options, headings, detected) {
     const shown = { ...options, columns: { ...detected, ...options.columns } };
     const reread = (values) => {
-      const changed = kind.fields.filter((name) => name in options.columns || values.columns[name] !== detected?.[name]);
+      const changed = kind.fields.filter(
+        (name) => name in options.columns || values.columns[name] !== detected?.[name],
+      );
       const columns = Object.fromEntries(changed.map((name) => [name, values.columns[name] ?? ""]));
       return inspect(file, { ...values, columns }, headings);
     };
-    return form(optionsSchema(shop, kind, headings, shown.columns, !detected), shown, action("Read again", reread, detected ? "" : "primary"));
+    return form(
+      optionsSchema(shop, kind, headings, shown.columns, !detected),
+      shown,
+      action("Read again", reread, detected ? "" : "primary"),
+    );
   }
 
   function refused(file, options, known, error) {
@@ -117,7 +132,9 @@ export function importer(shop, given, onImported, offersSample = false) {
 
   const outlet = el("div.stack");
   const trySample = async () => inspect(await sampleFile());
-  const sample = offersSample && [actions(actionButton("Try a made-up sample", outlet, trySample, "small")), outlet];
+  const sample = offersSample
+    ? actions(actionButton("Try a made-up sample", outlet, trySample, "small"), outlet)
+    : null;
   const needs = shop.routed ? `${kind.needs} Give each operation a row, with its work centre.` : kind.needs;
   return [dropZone({ ...kind, needs }, (file) => inspect(file)), sample, review.node];
 }

@@ -9,13 +9,18 @@ import { amountField, machinesField } from "../settings/fields.js";
 import { hint } from "../ui/parts.js";
 
 const KINDS = [
-  ["one", "One bottleneck", "One machine, or a group of like machines, is always full first."],
+  ["one", "One bottleneck", "One machine is always full first, or a group that can share any job."],
   ["several", "Several work centres", "Jobs go from one to the next: saw, mill, bench."],
 ];
 
 /** An id that files and other programs can name. */
 export function centreId(name, taken) {
-  const stem = name.toLowerCase().match(/[\p{L}\d]+/gu)?.join("-").slice(0, 56) ?? "centre";
+  const stem =
+    name
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu)
+      ?.join("-")
+      .slice(0, 56) ?? "centre";
   let id = stem;
   for (let copy = 2; taken.includes(id); copy++) id = `${stem}-${copy}`;
   return id;

@@ -40,7 +40,9 @@ export function optionsSchema(shop, { fields }, headings, chosen, wasRefused) {
   const names = [...new Set([...headings, ...Object.values(chosen)].filter(Boolean))];
   const emptyLabel = wasRefused ? "Detect" : "Not in the file";
   const column = headings.length ? { enum: names, optionLabels: names, emptyLabel } : { type: "string" };
-  const columns = object(Object.fromEntries(fields.map((name) => [name, { ...column, label: titleOf(shop, name), featured: true }])));
+  const columns = object(
+    Object.fromEntries(fields.map((name) => [name, { ...column, label: titleOf(shop, name), featured: true }])),
+  );
   const properties = {
     columns: { ...columns, label: "Which column holds what?" },
     date_order: { ...oneOf(DATE_ORDERS), featured: true },
@@ -82,7 +84,11 @@ function previewTable(shop, columns, rows) {
     [text, "outcome", capitalised],
   ];
   const filled = layout.filter(([, name]) => rows.some((row) => (row[name] ?? null) !== null));
-  return table("First rows", filled.map(([column, name, format]) => column(from(name), name, format)), rows);
+  return table(
+    "First rows",
+    filled.map(([column, name, format]) => column(from(name), name, format)),
+    rows,
+  );
 }
 
 export function fileReport(shop, { totals, reading, preview, skipped, summary, ...answer }) {
@@ -95,7 +101,10 @@ export function fileReport(shop, { totals, reading, preview, skipped, summary, .
       totals.price > 0 && ["Value", totals.price, shop.total],
       answer.median_rate > 0 && [`Typical price per ${shop.unit}`, answer.median_rate, shop.money, check],
     ]),
-    el("ul.file-summary", summary.map((sentence) => el("li", plainly(sentence)))),
+    el(
+      "ul.file-summary",
+      summary.map((sentence) => el("li", plainly(sentence))),
+    ),
     warnings(answer.warnings.map(forTheForm)),
     preview.length > 0 && previewTable(shop, reading.columns, preview),
     skipped.length > 0 &&

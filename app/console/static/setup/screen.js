@@ -46,8 +46,17 @@ function shopSummary(shop) {
   const plant = centres ? Object.keys(centres).map(shop.centreName).join(", ") : `One bottleneck${regular}`;
   return [
     el("p", `${plant}.`, rate > 0 && ` Each ${shop.unit} must earn at least ${shop.money(rate)}.`),
-    actions(link("Change machines", "#/settings/capacity", "small"), link("Change hours or rate", "#/settings/general", "small")),
+    actions(
+      link("Change machines", "#/settings/capacity", "small"),
+      link("Change hours or rate", "#/settings/general", "small"),
+    ),
   ];
+}
+
+/** Folded away once a later step is under way, since the list is long. */
+function holidaysStep(shop, isPast) {
+  const editor = holidaysEditor(shop);
+  return step("holidays", isPast, isPast ? folded("Show the holidays", editor) : editor);
 }
 
 function historySummary(shop, { orders, first_date: first, last_date: last }) {
@@ -104,7 +113,11 @@ function demandStep(shop, totals, wantsExport) {
 
 const furtherUses = (shop) => [
   el("h2", "More from your past orders"),
-  card("What would it have earned?", "Replays the later half of your orders, knowing only what came before.", backtestStep(shop)),
+  card(
+    "What would it have earned?",
+    "Replays the later half of your orders, knowing only what came before.",
+    backtestStep(shop),
+  ),
   card("What should you bid?", "From won and lost quotes: the chance of winning at each price.", winCurveStep(shop)),
 ];
 
@@ -117,7 +130,7 @@ export async function setupScreen(part, shop) {
   const { totals } = await get(`${shop.path}/history?limit=1`);
   const steps = [
     step("shop", true, shopSummary(shop)),
-    shop.dated && step("holidays", false, holidaysEditor(shop)),
+    shop.dated && holidaysStep(shop, Boolean(shop.resource.forecast) || totals.orders > 0),
     demandStep(shop, totals, part === "export"),
     backlog && step("backlog", false, backlog),
   ];
