@@ -17,7 +17,8 @@ def empty_service(tmp_path):
         yield running
 
 
-def test_an_owner_goes_from_an_empty_service_to_a_first_quote(open_console, empty_service, tmp_path):
+# The service comes first, so that it outlives the tab that follows its last solve.
+def test_an_owner_goes_from_an_empty_service_to_a_first_quote(empty_service, open_console, tmp_path):
     def stored(part=""):
         return empty_service.client.get(f"/v1/resources/frase-2{part}").json()
 
@@ -98,6 +99,6 @@ def test_an_owner_goes_from_an_empty_service_to_a_first_quote(open_console, empt
     console.check_accessibility()
     before = stored()
     console.press("Save settings")
-    console.sees("Saved.")
+    expect(console.field("Shop rate")).to_have_value("60")
     after = stored()
     assert after == before | {"minimum_margin": 60, "revision": before["revision"] + 1, "policy": after["policy"]}

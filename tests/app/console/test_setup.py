@@ -41,6 +41,7 @@ def test_a_shop_with_work_centres_is_described_and_answers_three_questions(open_
     hours = {name: (centre["machines"], centre["capacity"]["regular"]) for name, centre in shop["work_centres"].items()}
     assert hours == {"band-saw": (1, 8), "mills": (2, 14)}
     assert total(shop["forecast"], lambda kind: kind["operations"][1]["workload"]) == pytest.approx(12)
+    console.page.close()
     service.client.delete(f"{path}?force=true").raise_for_status()
 
 
@@ -65,8 +66,9 @@ def test_a_newer_file_shows_its_changes_before_the_book_takes_them(open_console,
     console = open_console(service, "setup/orders", shop.name)
     console.field("File of open orders").set_input_files(file)
     console.field("Orders no longer in the file").select_option("They are finished")
-    changes = ["Due date: 29 Jan 2099 → 30 Jan 2099", "Not in the file, so completed", "<i>CNew"]
+    changes = ["Due date: 29 Jan 2099 → 30 Jan 2099", "Finished, since it is not in the file", "<i>CNew"]
     expect(console.rows("Changes")).to_contain_text(changes)
+    expect(console.rows("Changes")).to_have_count(3)
     expect(console.rows("Late orders")).to_contain_text("<i>C")
     console.check_accessibility()
     assert shop.get("/orders/B")["status"] == "booked"

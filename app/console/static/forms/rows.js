@@ -25,7 +25,7 @@ function glossary(columns) {
   return described.length > 0 && folded("What the columns mean", el("dl.glossary", described.map(entry)));
 }
 
-export function rowsEditor({ items, addLabel = "Add a row" }, value, place) {
+export function rowsEditor({ items, addLabel = "Add a row", wraps }, value, place) {
   // A list of bare values is a table of one column.
   const isBare = !items.properties;
   const entries = isBare ? value.map((each) => ({ [ONLY]: each })) : value;
@@ -96,7 +96,7 @@ export function rowsEditor({ items, addLabel = "Add a row" }, value, place) {
     columns.map(({ title, kind }) => el(`th.${kind}`, { scope: "col" }, title)),
     el("td"),
   );
-  const table = el("table.rows", { "aria-label": place.title }, el("thead", head), body);
+  const table = el(`table.rows.${wraps ? "wrapping" : ""}`, { "aria-label": place.title }, el("thead", head), body);
   const grid = el("div.rows-editor", el("div.scroll", table), actions(add, more), glossary(columns));
   return { node: grid, read, child };
 }

@@ -1,7 +1,8 @@
 // Reading and adapting the JSON schemas that forms are built from.
 //
 // Beyond JSON Schema, a property may have a `label`, a `suffix`, `suggestions`, `optionLabels` for an enum, an
-// `editor` of its own, and `featured` to keep it in sight although it is optional and empty.
+// `editor` of its own, and `featured` to keep it in sight although it is optional and empty. A list may have an
+// `addLabel`, and `wraps` to break its rows on a phone; an object may have a `moreLabel` for its folded fields.
 
 /** The forms that a value may take, null apart. */
 export function variants(schema) {

@@ -31,6 +31,7 @@ function capacityFields(shop, schema, capacity, regular) {
     label: "Breakdowns and extra shifts",
     featured: true,
     addLabel: "Add dates",
+    wraps: true,
     description: `Other ${shop.units} a ${shop.period} between two dates, for all machines together. 0 is a standstill.`,
     items: adapt(schema.properties.exceptions.items, {
       to: { description: null },

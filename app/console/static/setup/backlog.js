@@ -14,8 +14,6 @@ const MISSING = [
   ["cancel", "They are cancelled"],
 ];
 
-const closedAsMissing = ({ missing }) => missing.filter(({ status }) => status !== "booked");
-
 function changesIn(shop, answer) {
   const formats = {
     due_date: day,
@@ -30,13 +28,16 @@ function changesIn(shop, answer) {
   }
   const difference = ({ field: name, book, file }) =>
     `${NAMES[name] ?? label(name)}: ${written(name, book)} → ${written(name, file)}`;
+  const absent = new Set(answer.missing.map(({ id }) => id));
+  const closed =
+    (word) =>
+    ({ id }) => ({ id, what: absent.has(id) ? `${word}, since it is not in the file` : word });
   const detailed = ({ id, changes }) => ({ id, what: changes.map(difference).join("; ") });
   return {
     taken: [
       ...answer.changed.map(detailed),
-      ...answer.completed.map(({ id }) => ({ id, what: "Finished" })),
-      ...answer.cancelled.map(({ id }) => ({ id, what: "Cancelled" })),
-      ...closedAsMissing(answer).map(({ id, status }) => ({ id, what: `Not in the file, so ${status}` })),
+      ...answer.completed.map(closed("Finished")),
+      ...answer.cancelled.map(closed("Cancelled")),
       ...answer.new.map((id) => ({ id, what: "New" })),
     ],
     kept: answer.kept.map(detailed),
@@ -47,9 +48,12 @@ function missingChoice({ missing }, options, recheck) {
   const ids = missing.filter(({ imported }) => imported).map(({ id }) => id);
   if (!ids.length) return null;
   const choice = select(MISSING, options.missing);
-  choice.control.addEventListener("change", () => recheck({ ...options, missing: choice.read() }));
+  choice.control.addEventListener("change", async () => {
+    await recheck({ ...options, missing: choice.read() });
+    document.querySelector(".missing-orders select")?.focus();
+  });
   const listed = `${ids.slice(0, 10).join(", ")}${ids.length > 10 ? ` and ${ids.length - 10} more` : ""}`;
-  return el("div.fields", field(choice, "Orders no longer in the file", listed).node);
+  return el("div.fields.missing-orders", field(choice, "Orders no longer in the file", listed).node);
 }
 
 function effects(shop, answer, options, recheck) {
@@ -67,8 +71,7 @@ function effects(shop, answer, options, recheck) {
   ];
 }
 
-const updates = (answer) =>
-  answer.changed.length + answer.completed.length + answer.cancelled.length + closedAsMissing(answer).length;
+const updates = (answer) => answer.changed.length + answer.completed.length + answer.cancelled.length;
 
 export const BACKLOG = {
   route: "orders/import",

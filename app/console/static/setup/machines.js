@@ -37,7 +37,10 @@ export function machinesEditor({ rateUnit }) {
   const items = object({ name: { type: "string", label: "Work centre" }, ...amounts }, ["name"]);
   const editors = {
     one: objectEditor(object(amounts), { machines: 1 }),
-    several: rowsEditor({ items, addLabel: "Add a work centre" }, [{}, {}], { title: "Work centres", required: true }),
+    several: rowsEditor({ items, addLabel: "Add a work centre", wraps: true }, [{}, {}], {
+      title: "Work centres",
+      required: true,
+    }),
   };
   const panes = KINDS.map(([each]) => el("fieldset.switched", editors[each].node));
   let kind = null;
@@ -48,7 +51,7 @@ export function machinesEditor({ rateUnit }) {
   choose("one");
   const advice = hint("Leave the hours empty if the machines run whenever the shop is open.");
   return {
-    node: el("div.stack.machines", radioCards("What you plan", KINDS, kind, choose), panes, advice),
+    node: el("div.stack", radioCards("What you plan", KINDS, kind, choose), panes, advice),
     read: () => ({ routed: kind === "several", rows: [editors[kind].read()].flat() }),
     child: (name) => editors[kind].child(name),
   };
