@@ -30,7 +30,7 @@ def orders(shop):
     return shop.get("/orders")["items"]
 
 
-def test_a_rejected_offer_becomes_a_booking_through_its_counter_offer(desk, shop, due):
+def test_a_rejected_offer_is_booked_once_the_clerk_has_raised_its_price(desk, shop, due):
     rfq = {"workload": 24, "due_date": due, "variable_cost": 900}
     lowest = math.ceil(shop.quote(**rfq)["threshold"] * 100) / 100
     quote(desk, due, 950)
@@ -39,7 +39,9 @@ def test_a_rejected_offer_becomes_a_booking_through_its_counter_offer(desk, shop
     expect(desk.chart("Lowest price by due date")).to_contain_text("Offer €950")
     expect(desk.chart("Load by week").locator(".bars.tone-accent rect").first).to_be_visible()
 
-    desk.press("Use: Higher price")
+    expect(desk.button("Use: Higher price")).to_have_count(0)
+    desk.enter({"Price": lowest})
+    desk.press("Quote")
     desk.sees("The price covers")
     desk.enter({"Order number": "SO-7"})
     desk.button("Book").dblclick()
@@ -48,10 +50,10 @@ def test_a_rejected_offer_becomes_a_booking_through_its_counter_offer(desk, shop
     assert [order[name] for name in ("id", "status", "price", "due_date")] == ["SO-7", "booked", lowest, due]
     assert not order["forced"]
 
-    desk.follow("See the orders")
-    expect(desk.figure("Booked")).to_have_text("24 hours")
+    desk.follow("Open the order")
+    expect(desk.figure("Work")).to_have_text("24 hours")
     # The browser is nine hours behind the plant, and must not show the day before.
-    expect(desk.rows("Orders")).to_contain_text(f"{date.fromisoformat(due):%-d %b}")
+    expect(desk.figure("Due")).to_contain_text(f"{date.fromisoformat(due):%-d %b}")
 
 
 def test_a_booking_whose_answer_is_lost_is_made_once_even_after_a_new_quote(desk, shop, due):
@@ -68,6 +70,7 @@ def test_a_booking_whose_answer_is_lost_is_made_once_even_after_a_new_quote(desk
 
 
 def test_an_order_named_in_markup_is_held_confirmed_and_cancelled_as_plain_text(desk, shop, due):
+    desk.enter(dict.fromkeys(["Customer", "Reference", "Description"], MARKUP))
     quote(desk, due, 9000)
     desk.enter({"Order number": MARKUP})
     desk.press("Hold")
@@ -76,15 +79,19 @@ def test_an_order_named_in_markup_is_held_confirmed_and_cancelled_as_plain_text(
     assert order["id"] == MARKUP
     desk.sees(f"{datetime.fromisoformat(order['hold_until']).astimezone(ZoneInfo('Europe/Berlin')):%H:%M} CE")
 
-    desk.follow("Shop")
+    desk.follow("Orders")
     expect(desk.rows("Orders").locator("td").first).to_have_text(MARKUP)
-    desk.press(f"Confirm {MARKUP}")
+    desk.follow(MARKUP)
+    expect(desk.page.locator(".heading :is(h1, p)")).to_have_text([MARKUP, MARKUP])
+    desk.press("Confirm order")
     desk.sees(f"{MARKUP} is booked.")
-    expect(desk.button(f"Confirm {MARKUP}")).to_have_count(0)
-    desk.press(f"Cancel {MARKUP}")
+    expect(desk.button("Confirm order")).to_have_count(0)
+    desk.press("Cancel order")
     desk.field("The customer went elsewhere").check()
     expect(desk.page.locator("body script, img[onerror]")).to_have_count(0)
     desk.press("Cancel the order")
+    desk.sees(f"{MARKUP} is cancelled.")
+    desk.follow("All orders")
     desk.sees("No orders here")
     assert [(order["status"], order["reason"]) for order in orders(shop)] == [("cancelled", "lost")]
 
@@ -142,6 +149,27 @@ def test_an_undated_shop_is_quoted_in_periods_and_its_own_unit(open_console, ser
     desk.press("Book")
     desk.sees("is booked")
     assert orders(shop)[0]["due_period"] == 3
+
+
+def test_a_shop_without_a_forecast_quotes_its_minimum_margin_and_makes_room(open_console, service, make_shop):
+    calendar = {"period": "week", "start": "2099-01-05", "periods": 4}
+    shop = make_shop(
+        {"replan": True, "currency": "EUR", "calendar": calendar, "capacity": {"regular": 40}, "minimum_margin": 25}
+    )
+    shop.order("patient", workload=40, lead_time=4)
+    desk = open_console(service, resource=shop.name)
+    desk.sees("There is no forecast yet")
+    desk.enter({"Hours": 16, "Due date": "2099-01-06", "Price": 900, "Variable cost": 100})
+    desk.press("Quote")
+    parts = desk.page.get_by_label("Parts of the lowest price").locator("div")
+    expect(parts).to_have_text(
+        ["Variable cost€100.00", "Overtime€0.00", "To reach the minimum margin€400.00", "Lowest price€500.00"]
+    )
+    desk.sees("1 booked order would shift")
+    desk.press("Compare")
+    expect(desk.rows("Comparison").nth(1).locator("td")).to_contain_text(["32 hours", "Does not fit", "€1,000.00"])
+    desk.press("Book")
+    desk.sees("is booked, to be finished by 6 Jan 2099")
 
 
 def test_quotes_say_that_they_are_stale_until_a_change_is_solved(open_console, service, client, make_shop):

@@ -33,17 +33,16 @@ async function schemaFor(shop, order) {
   const work = await workOf(shop, order);
   // The date of an overdue order lies in the past, and must not block other changes.
   const deadline = shop.dated
-    ? { due_date: { type: "string", format: "date" } }
+    ? { due_date: { type: "string", format: "date", featured: true } }
     : { lead_time: { ...deadlineField(shop).lead_time, label: "New lead time", featured: true } };
   const properties = {
     ...deadline,
     ...work,
-    price: moneyField(shop, "For the whole order. It does not follow the amount of work."),
+    price: moneyField(shop, "For the whole order."),
     variable_cost: moneyField(shop, work.quantity && "Left as it is, it follows the quantity."),
     ...LABEL_FIELDS,
     earliest_start: shop.dated ? { type: "string", format: "date" } : { type: "integer", suffix: "period" },
   };
-  if (shop.dated) properties.due_date.featured = true;
   return object(properties, [...Object.keys(work), order.due_date && "due_date"]);
 }
 

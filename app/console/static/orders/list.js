@@ -32,7 +32,7 @@ const SORTS = [
   ["sort=customer", "Customer"],
   ["sort=id", "Order number"],
   ["sort=-price", "Highest price"],
-  ["sort=price", "Lowest price"],
+  ["sort=price", "Smallest price"],
   ["sort=-workload", "Most work"],
 ];
 
@@ -61,7 +61,7 @@ function orderTable(shop, orders) {
   const job = (order) => [partsOf(order), order.description].filter(Boolean).join(" · ");
   const layout = [
     text("Order", orderLink),
-    text("Customer and job", (order) => el("div.job", order.customer && el("p", order.customer), hint(job(order)))),
+    text("Customer and job", (order) => el("div.order-job", order.customer && el("p", order.customer), hint(job(order)))),
     text("Status", (order) => actions(statusBadge(order), isLate(order) && badge("Late", "bad"))),
     figure(capitalised(shop.units), "workload"),
     figure("Price", "price", shop.money),

@@ -7,7 +7,10 @@ import { button, card, hint } from "../ui/parts.js";
 /** A reason for a no, in a sentence. */
 export function whyNot(shop, quote, price) {
   if (quote.reason === "below_threshold") return `The price is ${shop.lowestPrice(quote.threshold - price)} too low.`;
-  return quote.explanation.replace(/^Reject: (.)/, (_, first) => first.toUpperCase());
+  const sentence = quote.explanation.replace(/^Reject: (.)/, (_, first) => first.toUpperCase());
+  // The API's sentence names a work centre by its id.
+  const centre = Object.keys(shop.resource.work_centres ?? {}).find((id) => sentence.includes(` at ${id},`));
+  return centre ? sentence.replace(` at ${centre},`, () => ` at ${shop.centreName(centre)},`) : sentence;
 }
 
 export function offersCard(shop, { terms, quote, thresholds }, requote) {
@@ -43,7 +46,8 @@ export function offersCard(shop, { terms, quote, thresholds }, requote) {
     (fitsNowhere && "The order does not fit by any date on the calendar.") ||
     (quote.plan &&
       !quote.recommended &&
-      "Your usual price, as long as it is above the lowest price. That is where you walk away, not where you start.");
+      quote.decision !== "accept" &&
+      "Price the job as you usually would, and check it here. The lowest price only says when to walk away.");
   if (!advice && !rows.length) return null;
   return card("What to offer", null, advice && el("p", advice), rows.length > 0 && el("ul.offers", rows));
 }

@@ -14,13 +14,15 @@ const drafts = new Map();
 function schemaFor(shop, kind, parts) {
   const needed = { ...workFields(shop, kind, parts), ...deadlineField(shop) };
   const cost = ["part", "lines"].includes(kind)
-    ? moneyField(shop, "For the whole order. Leave it empty to use the stored cost.")
+    ? moneyField(shop, "For the whole order, if not as stored.")
     : { ...moneyField(shop, "Material and other costs of this order."), default: 0 };
   const start = shop.dated ? dateField(shop) : { type: "integer", suffix: "period" };
   const unbroken = "Untick if the work must run without a break.";
   const properties = {
     ...needed,
-    price: moneyField(shop, "Your price for the whole order, if you have one yet."),
+    // It fills the place beside the date, so that the price and the cost share a row.
+    ...(kind !== "workload" && { customer: LABEL_FIELDS.customer }),
+    price: moneyField(shop, "For the whole order, if you have one yet."),
     variable_cost: cost,
     ...LABEL_FIELDS,
     earliest_start: { ...start, description: "If the work must wait." },

@@ -1,5 +1,6 @@
 // Where and when an order would run, and what each work centre adds to its price.
 
+import { el } from "../core/dom.js";
 import { capitalised, counted } from "../core/format.js";
 import { card, hint } from "../ui/parts.js";
 import { figure, table, text } from "../ui/table.js";
@@ -18,7 +19,7 @@ function costsByCentre({ plan, breakdown }) {
     workload: total(operationsAt(plan, centre), "workload"),
     cost: costs.overtime_cost + costs.opportunity_cost,
   }));
-  return rows.filter((row) => row.workload || row.cost).sort((one, other) => other.cost - one.cost);
+  return rows.filter((row) => row.workload || Math.abs(row.cost) >= NOTICEABLE_COST).sort((one, other) => other.cost - one.cost);
 }
 
 /** The work centre whose load says most about a quote: the one that stops the order, or else the dearest. */
@@ -37,10 +38,9 @@ export function planAt(plan, centre) {
 
 export function centreCard(shop, quote) {
   const layout = [
-    text("Work centre", "centre", shop.centreName),
+    text("Work centre", (row) => el("span.wraps", shop.centreName(row.centre))),
     figure("Work", "workload", shop.work),
-    figure("Overtime", "overtime_cost", shop.money),
-    quote.policy.method !== "none" && figure("Crowded out", "opportunity_cost", shop.money),
+    figure("Adds", "cost", shop.money),
   ];
   const rows = costsByCentre(quote);
   const [dearest] = rows;
@@ -48,21 +48,21 @@ export function centreCard(shop, quote) {
     dearest?.cost >= NOTICEABLE_COST
       ? `Time at ${shop.centreName(dearest.centre)} adds most to the lowest price: ${shop.money(dearest.cost)}.`
       : "No work centre makes this order dear.";
-  const elsewhere = rows.some((row) => !row.workload) && hint("Making room also costs at a centre that it does not use.");
+  const elsewhere = rows.some((row) => !row.workload) && " Making room also affects centres that the order does not use.";
   const title = "Price by work centre";
-  return card(title, lead, table(title, layout, rows), elsewhere);
+  return card(title, lead, table(title, layout, rows), hint("Overtime, and profit crowded out.", elsewhere));
 }
 
 /** `operations` are those of a plan or of an order, which may have no plan. */
 export function routingCard(shop, operations, lines, more) {
   const days = shop.dated ? "working day" : "period";
   const amount = (row, value) => (row.wait ? counted(value, days) : shop.work(value));
+  const where = (row) => (row.wait ? "Outside" : shop.centreName(row.work_centre));
   const isPlanned = "finish_period" in operations[0];
   const layout = [
     lines?.length > 1 && text("Line", ({ line }) => lines[line - 1].part ?? String(line)),
-    text("Operation", (row, index) => row.name ?? String(index + 1)),
-    text("Where", (row) => (row.wait ? "Outside" : shop.centreName(row.work_centre))),
-    text("Takes", (row) => amount(row, row.wait ?? row.workload)),
+    text("Operation", (row) => el("div.wraps", el("p", where(row)), row.name && hint(row.name))),
+    text("Takes", (row) => el("span.wraps", amount(row, row.wait ?? row.workload))),
     operations.some(({ done }) => done > 0) && text("Left", (row) => (row.remaining ? amount(row, row.remaining) : "Done")),
     isPlanned && text("Finished by", shop.finish),
   ];
