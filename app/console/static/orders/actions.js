@@ -19,7 +19,8 @@ export function orderActions(shop, { id, status, price }, outlet, onChanged) {
 
   async function confirm() {
     const warning = el("p", "It has no price yet. You can enter one under “Change the order”.");
-    if (price !== null || (await dialog(`Book ${id} without a price?`, warning, "Book it"))) await change("confirm", {});
+    if (price !== null || (await dialog(`Book ${id} without a price?`, warning, "Book it")))
+      await change("confirm", {});
   }
 
   async function cancel() {

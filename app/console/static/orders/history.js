@@ -41,7 +41,7 @@ function details(shop, kind, order, before) {
 export async function historyOf(shop, id) {
   const query = new URLSearchParams({ resource: shop.resource.id, order: id, limit: PAGE });
   const events = [];
-  for (let page = null; !page || page.items.length === PAGE; ) {
+  for (let page = null; !page || page.items.length === PAGE;) {
     page = await get(`/v1/events?${query}&after=${page?.next ?? 0}`);
     events.push(...page.items);
   }
@@ -51,5 +51,7 @@ export async function historyOf(shop, id) {
     const lines = details(shop, kind, data, events[index - 1]?.data).map((text) => el("p", text));
     return el("li", el("p", el("strong", TITLES[kind] ?? label(kind)), el("span.hint", shop.instant(at), by)), lines);
   }
-  return events.length ? el("ol.history", { "aria-label": "History" }, events.map(entry).reverse()) : hint("None is kept.");
+  return events.length
+    ? el("ol.history", { "aria-label": "History" }, events.map(entry).reverse())
+    : hint("None is kept.");
 }

@@ -61,7 +61,9 @@ function orderTable(shop, orders) {
   const job = (order) => [partsOf(order), order.description].filter(Boolean).join(" · ");
   const layout = [
     text("Order", orderLink),
-    text("Customer and job", (order) => el("div.order-job", order.customer && el("p", order.customer), hint(job(order)))),
+    text("Customer and job", (order) =>
+      el("div.order-job", order.customer && el("p", order.customer), hint(job(order))),
+    ),
     text("Status", (order) => actions(statusBadge(order), isLate(order) && badge("Late", "bad"))),
     figure(capitalised(shop.units), "workload"),
     figure("Price", "price", shop.money),
@@ -75,7 +77,11 @@ export function ordersCard(shop) {
   const { id } = shop.resource;
   const view = views.get(id) ?? views.set(id, { search: "", filter: OPEN, sort: SORTS[0][0], cursors: [] }).get(id);
   const [search, filter, sort] = [
-    textBox({}, view.search, String, { type: "search", maxlength: 200, placeholder: "Order, customer, part or reference" }),
+    textBox({}, view.search, String, {
+      type: "search",
+      maxlength: 200,
+      placeholder: "Order, customer, part or reference",
+    }),
     select(FILTERS, view.filter),
     select(SORTS, view.sort),
   ];

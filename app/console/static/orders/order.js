@@ -62,7 +62,8 @@ export async function orderPage(shop, id) {
     if (error.status !== 404) throw error;
     return [];
   });
-  if (!order) return [heading(id, shop.title), empty("No such order", "This shop has no order with that number.", back)];
+  if (!order)
+    return [heading(id, shop.title), empty("No such order", "This shop has no order with that number.", back)];
   const outlet = el("div.stack");
   const history = live(() => historyOf(shop, id));
   const late = isLate(order) && notice("warn", "As the plan stands, it is late.", link("To the shop floor", "#/shop"));

@@ -110,7 +110,12 @@ function movesCard(shop, { plan, moves, move_count: count }) {
   ];
   const lead = `${counted(count, "booked order")} would shift, and none would be late.`;
   const partly = moves && moves.length < count && hint(`The first ${moves.length} are listed.`);
-  return card("Jobs that would shift", lead, moves && table("Jobs that would shift", layout, moves, FIRST_MOVES), partly);
+  return card(
+    "Jobs that would shift",
+    lead,
+    moves && table("Jobs that would shift", layout, moves, FIRST_MOVES),
+    partly,
+  );
 }
 
 const planOnLoad = (shop, load, quote, plan) => [

@@ -13,7 +13,8 @@ import { dateField } from "./work.js";
 const DAY_MILLISECONDS = 86_400_000;
 const PLACES = [0, 1, 2];
 
-const weeksAfter = (date, weeks) => new Date(Date.parse(date) + 7 * weeks * DAY_MILLISECONDS).toISOString().slice(0, 10);
+const weeksAfter = (date, weeks) =>
+  new Date(Date.parse(date) + 7 * weeks * DAY_MILLISECONDS).toISOString().slice(0, 10);
 
 /** What can vary: the deadline and, unless the work is a list, its size. */
 function axes(shop, terms) {
@@ -57,8 +58,13 @@ function cell(shop, { changes, rfq, quote }, name, requote) {
 
 export function compareCard(shop, terms, requote) {
   const [size, deadline] = axes(shop, terms);
-  const entries = [size, deadline].filter(Boolean).flatMap((axis) => PLACES.map((at) => [`${axis.name}${at}`, axis, at]));
-  const fields = entries.map(([key, axis, at]) => [key, { ...axis.schema, label: `${axis.title} ${at + 1}`, featured: true }]);
+  const entries = [size, deadline]
+    .filter(Boolean)
+    .flatMap((axis) => PLACES.map((at) => [`${axis.name}${at}`, axis, at]));
+  const fields = entries.map(([key, axis, at]) => [
+    key,
+    { ...axis.schema, label: `${axis.title} ${at + 1}`, featured: true },
+  ]);
   const result = el("div.stack", { "aria-live": "polite" });
 
   async function compare(values) {

@@ -78,7 +78,16 @@ export function requestForm(shop, parts, ask) {
 
   holder.addEventListener("input", remember);
   draw();
-  const toParts = el("a", { href: "#/settings/parts" }, parts.length ? "Edit the stored parts" : "Store your first part");
-  const node = el("div.stack.request", shop.routed && kindChoice(draft.kind, choose), holder, shop.routed && hint(toParts));
+  const toParts = el(
+    "a",
+    { href: "#/settings/parts" },
+    parts.length ? "Edit the stored parts" : "Store your first part",
+  );
+  const node = el(
+    "div.stack.request",
+    shop.routed && kindChoice(draft.kind, choose),
+    holder,
+    shop.routed && hint(toParts),
+  );
   return { node, change, read: () => current.read(), submit: () => current.submit() };
 }

@@ -19,7 +19,9 @@ function costsByCentre({ plan, breakdown }) {
     workload: total(operationsAt(plan, centre), "workload"),
     cost: costs.overtime_cost + costs.opportunity_cost,
   }));
-  return rows.filter((row) => row.workload || Math.abs(row.cost) >= NOTICEABLE_COST).sort((one, other) => other.cost - one.cost);
+  return rows
+    .filter((row) => row.workload || Math.abs(row.cost) >= NOTICEABLE_COST)
+    .sort((one, other) => other.cost - one.cost);
 }
 
 /** The work centre whose load says most about a quote: the one that stops the order, or else the dearest. */
@@ -48,7 +50,8 @@ export function centreCard(shop, quote) {
     dearest?.cost >= NOTICEABLE_COST
       ? `Time at ${shop.centreName(dearest.centre)} adds most to the lowest price: ${shop.money(dearest.cost)}.`
       : "No work centre makes this order dear.";
-  const elsewhere = rows.some((row) => !row.workload) && " Making room also affects centres that the order does not use.";
+  const elsewhere =
+    rows.some((row) => !row.workload) && " Making room also affects centres that the order does not use.";
   const title = "Price by work centre";
   return card(title, lead, table(title, layout, rows), hint("Overtime, and profit crowded out.", elsewhere));
 }
@@ -63,7 +66,8 @@ export function routingCard(shop, operations, lines, more) {
     lines?.length > 1 && text("Line", ({ line }) => lines[line - 1].part ?? String(line)),
     text("Operation", (row) => el("div.wraps", el("p", where(row)), row.name && hint(row.name))),
     text("Takes", (row) => el("span.wraps", amount(row, row.wait ?? row.workload))),
-    operations.some(({ done }) => done > 0) && text("Left", (row) => (row.remaining ? amount(row, row.remaining) : "Done")),
+    operations.some(({ done }) => done > 0) &&
+      text("Left", (row) => (row.remaining ? amount(row, row.remaining) : "Done")),
     isPlanned && text("Finished by", shop.finish),
   ];
   return card("Routing", isPlanned && "As the plan stands.", table("Routing", layout, operations), more);

@@ -22,7 +22,11 @@ export const moneyField = (shop, description) => ({
   description,
 });
 
-export const dateField = (shop) => ({ type: "string", format: "date", earliest: today(shop.resource.calendar.timezone) });
+export const dateField = (shop) => ({
+  type: "string",
+  format: "date",
+  earliest: today(shop.resource.calendar.timezone),
+});
 
 export const deadlineField = (shop) =>
   shop.dated
