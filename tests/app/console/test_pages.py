@@ -34,9 +34,10 @@ def tour(console, *unlinked):
         links = console.page.locator("nav:not([aria-label=Seasons]) a[href^='#/']")
         addresses += [each for each in dict.fromkeys(links.evaluate_all(LINKS)) if each not in addresses]
         # A screen's own address shows its first tab.
-        current = (links.and_(console.page.locator("[aria-current]")).evaluate_all(LINKS) or [address])[-1]
-        if address in unlinked or current not in drawn:
-            drawn.add(current)
+        current = links.and_(console.page.locator("[aria-current]")).evaluate_all(LINKS)[-1]
+        view = address if address in unlinked else current
+        if view not in drawn:
+            drawn.add(view)
             yield address
     assert {"#/orders", "#/settings/forecast", "#/models"} <= drawn
 

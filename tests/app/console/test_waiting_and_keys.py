@@ -22,7 +22,7 @@ def keys(idle_service):
 
 @pytest.fixture
 def console(open_console, idle_service, keys):
-    console = open_console(idle_service, "shop")
+    console = open_console(idle_service, "shop/load")
     console.expected_refusals = {"401"}
     return console
 
@@ -55,6 +55,7 @@ def test_a_key_is_asked_for_and_its_limits_are_explained(console, keys):
     console.sees("That key is unknown or revoked.")
     sign_in(console, keys["quote"])
     expect(console.chart("Load by period")).to_be_visible()
+    console.follow("Orders")
     console.sees("Your key does not allow this. This needs a key with the scope 'book'")
     console.press("Use another key")
     sign_in(console, keys["admin"])

@@ -4,7 +4,7 @@ import { cost, oneOf, said } from "./wording.js";
 
 export const MAKE_TO_ORDER = {
   arrival_rate: said("Orders coming in", "On average.", "a week"),
-  service_rate: said("Orders that one worker finishes", "On average.", "a week"),
+  service_rate: said("One worker finishes", "Orders, on average.", "a week"),
   lead_time: said("Lead time that you promise", null, "weeks"),
   max_workload: said("Longest queue", "Further orders are turned away.", "orders"),
   min_permanent: said("Fewest permanent workers"),

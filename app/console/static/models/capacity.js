@@ -2,7 +2,7 @@
 
 import { el } from "../core/dom.js";
 import { counted, number, percent } from "../core/format.js";
-import { money } from "../core/money.js";
+import { money, price } from "../core/money.js";
 import { bar, line, mark } from "../ui/chart.js";
 import { columns } from "../ui/parts.js";
 import { figure, text } from "../ui/table.js";
@@ -100,8 +100,8 @@ const makeToOrder = {
   details(answer, request) {
     const costs = [
       text("Cost", (name) => COSTS[name]),
-      figure("This plan", (name) => answer.costs[name], money),
-      figure(`Always ${answer.fixed.permanent} workers`, (name) => answer.fixed.costs[name], money),
+      figure("This plan", (name) => answer.costs[name], price),
+      figure(`Always ${answer.fixed.permanent} workers`, (name) => answer.fixed.costs[name], price),
     ];
     const rules = [
       text(request.overtime ? "Overtime" : "Temp", (_, index) => index + 1),

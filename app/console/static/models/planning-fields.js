@@ -80,7 +80,7 @@ export const START_TIMES = {
   orders: said("Orders that share the line"),
   "orders.id": said("Order"),
   "orders.lead_time": said("Weeks to build"),
-  "orders.status": oneOf("Status", { unconfirmed: "Not yet confirmed", confirmed: "Confirmed", started: "Started" }),
+  "orders.status": oneOf("Status", { unconfirmed: "Unconfirmed", confirmed: "Confirmed", started: "Started" }),
   "orders.confirmation": said("Answer expected in week", "Counted from week 1. Needed until it is confirmed."),
   "orders.holding_cost": cost("Cost per week too early", "While it stands ready and unconfirmed."),
   "orders.delay_cost": cost("Cost per week of waiting", "From the confirmation until it is ready."),
