@@ -1,5 +1,6 @@
 """The two synthetic machine shops that `--demo` starts with: their past quotes, and books that are under way."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 from app.exports import ReadOptions
@@ -36,17 +37,15 @@ def load_demo(services: Services, resource_id: str) -> None:
     for name, part in parts.items():
         part_changes.put(call, resource_id, name, part)
     with unit_of_work(services, resource_id, SYSTEM) as work:
-        book, orders, begun = work.book, [], {}
+        book, orders = work.book, []
         calendar = book.shop.dated("calendar", "")
         for order in example(open_orders):
             due = calendar.day_at(book.now) + timedelta(order.pop("due_in_days"))
             while not calendar.is_worked(due):
                 due += timedelta(1)
-            name = order.pop("id")
-            begun[name] = order.pop("operations_done", 0)
+            name, done = order.pop("id"), order.pop("operations_done", 0)
             part_name = {"description": parts[order["part"]].name} if parts else {}
-            orders.append((name, "demo", Rfq.model_validate(order | part_name | {"due_date": str(due)}).terms(parts)))
+            terms = Rfq.model_validate(order | part_name | {"due_date": str(due)}).terms(parts)
+            # As in a backlog, only what is left is booked. Reported now, the rest could not start before tomorrow.
+            orders.append((name, "demo", replace(terms, operations=terms.operations[done:])))
         book.admit(orders, allow_late=True)
-        for name, operation in begun.items():
-            if operation:
-                book.report(name, None, 0, None, operation)
