@@ -1,6 +1,7 @@
 """The rules that a backtest compares, for one bottleneck or for work centres."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from app.exports import OrderRow
@@ -8,6 +9,8 @@ from app.history.centres import by_line
 from app.history.timeline import Past, Timeline
 from app.resources.schema import Forecast
 from solvers import acceptance, routing
+from solvers.acceptance.fitting import fit_curves
+from solvers.acceptance.moving_fit import fit_moving_curves
 from solvers.common.watch import Watch
 from solvers.routing.fitting import Fit
 
@@ -22,13 +25,21 @@ def routed_policy(problem: routing.Shop, watch: Watch) -> routing.Policy:
     return routing.Policy(problem, routing.PolicySummary("approximate", float(profits[0])), curves, profits)
 
 
+def _bottleneck_policy(problem: acceptance.Shop, watch: Watch) -> acceptance.Policy:
+    """Likewise for `acceptance.solve`."""
+    if problem.solved_exactly:
+        return acceptance.solve(problem, watch)
+    curves = (fit_moving_curves if problem.replan else fit_curves)(problem, watch)
+    return replace(acceptance.flat_policy(problem, 0), curves=curves)
+
+
 def policies(
     problem: acceptance.Shop | routing.Shop, flat_rate: float, watch: Watch
 ) -> Sequence[acceptance.Policy | routing.Policy]:
     """Orderworth's, first come, and the flat rate."""
     if isinstance(problem, routing.Shop):
         return [routed_policy(problem, watch), *(routing.flat_policy(problem, each) for each in (0, flat_rate))]
-    return [acceptance.solve(problem, watch), *(acceptance.flat_policy(problem, each) for each in (0, flat_rate))]
+    return [_bottleneck_policy(problem, watch), *(acceptance.flat_policy(problem, each) for each in (0, flat_rate))]
 
 
 def best_flat_rate(timeline: Timeline, known: Past, now: int, forecast: Forecast, watch: Watch) -> float:
