@@ -1,7 +1,7 @@
 """Replays streams of arrivals against a policy, first come, or a flat rate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Outcome:
     """For each arrival: its margin with interest, less the overtime that it ran in. 0 if it was turned down."""
     finish: Ints
     """For each arrival, the period in which it finishes, from 1. 0 if it was turned down."""
-    overtime_by_period: Ints
+    overtime_by_period: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """In steps."""
 
 
