@@ -123,13 +123,13 @@ def in_this_process(app):
 
 
 class Redis:
-    def __init__(self):
-        self.port = free_port()
+    def __init__(self, *options):
+        self.port, self.options = free_port(), options
         self.url = f"redis://127.0.0.1:{self.port}/0"
         self.client = redis.Redis.from_url(self.url)
 
     def start(self):
-        command = [get_binary_path(), "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        command = [get_binary_path(), "--bind", "127.0.0.1", "--port", str(self.port), "--save", "", *self.options]
         self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=tempfile.gettempdir())
         eventually(self._answers)
         return self
@@ -173,12 +173,44 @@ class Postgres:
     def stop(self):
         self._run("pg_ctl", "stop", "--wait", "-m", "immediate")
 
-    def new_database(self):
+    def new_database(self, encoding="UTF8"):
         server, name = f"postgresql://orderworth@127.0.0.1:{self.port}", f"test_{uuid.uuid4().hex}"
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING {encoding}")
         return f"{server}/{name}"
 
     def __exit__(self, *_):
         self.stop()
         shutil.rmtree(self.folder)
+
+
+class PgBouncer:
+    """In transaction mode before `postgres`, with so few server connections that its clients must share them."""
+
+    PROGRAM = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+
+    def __init__(self, postgres):
+        self.postgres, self.port = postgres, free_port()
+
+    def __enter__(self):
+        settings = Path(self.postgres.folder, f"pgbouncer-{self.port}.ini")
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.postgres.port} user=orderworth\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\nauth_type = any\n"
+            "pool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n"
+        )
+        self.process = subprocess.Popen([self.PROGRAM, "--quiet", settings], user=self.postgres.user)
+        eventually(self._answers)
+        return self
+
+    def _answers(self):
+        assert self.process.poll() is None
+        with suppress(ConnectionError), socket.create_connection(("127.0.0.1", self.port)):
+            return True
+
+    def new_database(self):
+        return self.postgres.new_database().replace(f":{self.postgres.port}/", f":{self.port}/")
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()

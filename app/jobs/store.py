@@ -90,16 +90,23 @@ def refresh(connection: sa.Connection, now: float, subject: str, owner: str) -> 
 
     The job solves whatever is newest when it starts, so a burst of changes shares the one that is waiting.
     """
-    waiting = (jobs.c.fingerprint == subject) & (jobs.c.status == "queued")
-    job_id = connection.scalar(sa.select(jobs.c.id).where(waiting).limit(1).with_for_update())
-    kind = REFRESH_KINDS[subject.partition("/")[0]]
-    return job_id or _insert(connection, now, "policies", kind, owner, subject, subject, None)
+    return _waiting_refresh(connection, subject) or _new_refresh(connection, now, subject, owner)
 
 
 def refresh_if_room(services: Services, connection: sa.Connection, subject: str, owner: str) -> str:
-    job_id = refresh(connection, services.clock(), subject, owner)
-    _require_room(services, connection, "policies")
+    if not (job_id := _waiting_refresh(connection, subject)):
+        job_id = _new_refresh(connection, services.clock(), subject, owner)
+        _require_room(services, connection, "policies")
     return job_id
+
+
+def _waiting_refresh(connection: sa.Connection, subject: str) -> str | None:
+    waiting = (jobs.c.fingerprint == subject) & (jobs.c.status == "queued")
+    return connection.scalar(sa.select(jobs.c.id).where(waiting).limit(1).with_for_update())
+
+
+def _new_refresh(connection: sa.Connection, now: float, subject: str, owner: str) -> str:
+    return _insert(connection, now, "policies", REFRESH_KINDS[subject.partition("/")[0]], owner, subject, subject, None)
 
 
 def running_refresh(connection: sa.Connection, subject: str) -> str | None:
@@ -143,9 +150,10 @@ def _may_refresh_again(connection: sa.Connection, now: float, subject: str) -> b
 
 
 def _require_room(services: Services, connection: sa.Connection, queue: Queue) -> None:
-    """Call after adding a job: the refusal rolls it back."""
+    """Call after adding a job: the refusal rolls it back. The service's own jobs do not count."""
     limit = services.settings.max_queued_jobs
-    if depths(connection)[queue] > limit:
+    asked_for = (jobs.c.queue == queue) & (jobs.c.status == "queued") & (jobs.c.owner != SYSTEM)
+    if (connection.scalar(sa.select(sa.func.count()).where(asked_for)) or 0) > limit:
         raise Problem(429, "queue_full", f"{limit} jobs are already waiting, which is the limit.", retry_after=5)
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.events import store as events
 from app.jobs import store as jobs
-from app.jobs.runner import Cancelled, Work
+from app.jobs.policies import InUse, announce, installing
+from app.jobs.runner import Work
 from app.resources import store, views
 from app.resources.books import plans
 from app.resources.shops import can_share_policy, problem_of
@@ -27,9 +27,7 @@ def refresh(work: Work) -> dict[str, Any]:
         now, solved_for = services.clock(), store.get(connection, work.subject_id)
     problem = problem_of(solved_for.definition, now)
     solution = problem and _solve(work, problem)
-    with services.database.write(solved_for.subject) as connection:
-        if not work.is_wanted(connection):
-            raise Cancelled
+    with installing(work, solved_for.subject) as connection:
         if solution:
             _install(connection, solved_for, solved_for.shop.first_period(now), solution, services.clock())
         return views.view(connection, store.get(connection, solved_for.id), services.clock())
@@ -40,7 +38,8 @@ def _solve(work: Work, shop: acceptance.Shop | routing.Shop) -> dict[str, Any]:
     solver: Any = routing if isinstance(shop, routing.Shop) else acceptance
     cache, key, stages = work.services.cache, digest(solver.VERSION, shop), range(1, shop.periods + 1)
     known = cache.read(cache_key(key, "summary"))
-    if known and all(cache.read(cache_key(key, stage)) is not None for stage in stages):
+    keys = _stage_keys(key, shop.periods)
+    if known and all(cache.read(each) is not None for each in keys) and cache.keep(keys):
         return json.loads(known)
     work.step, started = "solving", time.monotonic()
     policy = solver.solve(shop, work.watch())
@@ -49,6 +48,10 @@ def _solve(work: Work, shop: acceptance.Shop | routing.Shop) -> dict[str, Any]:
     cache.write((cache_key(key, stage), policy.stage(stage).to_bytes()) for stage in stages)
     cache.write([(cache_key(key, "summary"), json.dumps(solution).encode())])
     return solution
+
+
+def _stage_keys(key: str, periods: int) -> list[str]:
+    return [cache_key(key, stage) for stage in range(1, periods + 1)]
 
 
 def _install(
@@ -76,8 +79,7 @@ def _install(
     )
     store.touch(connection, current.id, policy=record, policy_count=version)
     plans.review_soon(connection, current.id, now)
-    data = {"id": current.id, "revision": record.revision, "method": record.summary["method"]}
-    events.record(connection, now, "policy.solved", current.subject, SYSTEM, data, version)
+    announce(connection, now, current.subject, record.revision, version, record.summary["method"])
 
 
 def roll(services: Services) -> None:
@@ -93,13 +95,17 @@ def roll(services: Services) -> None:
                     jobs.refresh(connection, now, resource.subject, SYSTEM)
 
 
-def unserved(services: Services) -> list[str]:
-    """The subjects whose policy is out of date, or not in Redis."""
+def outdated(services: Services) -> list[str]:
+    """The subjects that have a forecast, and no policy for it as it stands."""
     with services.database.read() as connection:
         found = [store.record_of(row) for row in connection.execute(sa.select(resources))]
-    now, holds = services.clock(), services.cache.holds
-    return [
-        each.subject
-        for each in found
-        if each.definition.forecast and not (each.policy and each.is_fresh(now) and holds(each.policy.stage_key(1)))
-    ]
+    now = services.clock()
+    return [each.subject for each in found if each.definition.forecast and not each.is_fresh(now)]
+
+
+def in_use(services: Services) -> InUse:
+    with services.database.read() as connection:
+        rows = connection.execute(sa.select(resources.c.id, resources.c.policy)).all()
+    return (
+        (store.subject_of(row.id), _stage_keys(row.policy["key"], row.policy["periods"])) for row in rows if row.policy
+    )

@@ -11,6 +11,7 @@ import redis
 from sqlalchemy.exc import OperationalError
 
 from app.jobs import store as jobs
+from app.jobs.policies import keep
 from app.orders import upkeep
 from app.resources import policies
 from app.seasons import policies as seasons
@@ -22,14 +23,20 @@ ROUND_SECONDS = 0.5
 log = logging.getLogger(__name__)
 
 
-def find_unserved(services: Services) -> None:
-    services.cache.missed.update(policies.unserved(services), seasons.unserved(services))
+def find_outdated(services: Services) -> None:
+    services.cache.missed.update(policies.outdated(services))
+
+
+def keep_policies(services: Services) -> None:
+    keep(services, policies.in_use(services))
+    keep(services, seasons.in_use(services))
 
 
 def refill_cache(services: Services) -> None:
     cache = services.cache
     if cache.was_wiped():
-        find_unserved(services)
+        find_outdated(services)
+        keep_policies(services)
     for subject in list(cache.missed):
         jobs.request_refresh(services, subject)
         cache.missed.discard(subject)
@@ -39,7 +46,8 @@ CHORES: tuple[tuple[Callable[[Services], None], float], ...] = (
     (upkeep.expire_holds, 1),
     (policies.roll, 1),
     (upkeep.review_plans, 1),
-    (find_unserved, math.inf),  # once: an upgrade may have outdated the cache
+    (find_outdated, math.inf),  # once: an upgrade may have outdated a policy
+    (keep_policies, 3600),
     (refill_cache, 0),
     (delivery.start_due, 0),
     (jobs.recover, 0),

@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from contextlib import closing, suppress
+from types import FrameType
 
 import uvicorn
 from sqlalchemy.exc import OperationalError
@@ -24,6 +25,17 @@ from solvers.common.checks import require
 from solvers.common.errors import InvalidInput
 
 log = logging.getLogger(__name__)
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, services: Services) -> None:
+        super().__init__(config)
+        self._services = services
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        # Requests that wait for a job now answer 202, before the grace period ends and they are cut off.
+        self._services.stopping.set()
+        super().handle_exit(sig, frame)
 
 
 def serve(services: Services, host: str, port: int, demo: bool, workers: bool) -> None:
@@ -47,7 +59,7 @@ def serve(services: Services, host: str, port: int, demo: bool, workers: bool) -
         log.info(f"Starting at {address}. The first start compiles the solvers, which takes up to a minute.")
         threading.Thread(target=_say_when_ready, args=(services, demo, address), daemon=True).start()
         with Caretaker(services):
-            uvicorn.Server(config).run([listener])
+            _Server(config, services).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -6,11 +6,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.events import store as events
-from app.jobs.runner import Cancelled, Work
+from app.jobs.policies import InUse, announce, installing
+from app.jobs.runner import Work
 from app.seasons import store
 from app.seasons.store import PolicyRecord, Stored, cache_key, seasons
-from app.shared.access import SYSTEM
 from app.shared.cache import digest
 from app.shared.services import Services
 from solvers import admission
@@ -25,18 +24,15 @@ def refresh(work: Work) -> dict[str, Any]:
     work.warm_up(admission.warm_up)
     summary = solved_for.policy.summary if solved_for.policy else _search(work, solved_for)
     record = PolicyRecord(solved_for.revision, solved_for.inputs, summary)
-    if services.cache.read(record.key) is None:
+    if services.cache.read(record.key) is None or not services.cache.keep([record.key]):
         values = admission.revalue(solved_for.problem(), summary["target_bonus"], work.watch(start=0.9))
         services.cache.write([(record.key, values.to_bytes())])
-    with services.database.write(solved_for.subject) as connection:
-        if not work.is_wanted(connection):
-            raise Cancelled
+    with installing(work, solved_for.subject) as connection:
         current = store.get(connection, solved_for.id)
         is_newer = current.policy is None or current.policy.version < record.version
         if current.definition == solved_for.definition and is_newer and not current.is_fresh:
             store.update(connection, current.id, policy=record)
-            data = {"id": current.id, "revision": record.version, "method": summary["method"]}
-            events.record(connection, services.clock(), "policy.solved", current.subject, SYSTEM, data, record.version)
+            announce(connection, services.clock(), current.subject, record.version, record.version, summary["method"])
         return store.view(connection, store.get(connection, current.id))
 
 
@@ -53,8 +49,7 @@ def _search(work: Work, season: Stored) -> dict[str, Any]:
     return summary
 
 
-def unserved(services: Services) -> list[str]:
-    """The subjects whose values are not in Redis."""
+def in_use(services: Services) -> InUse:
     with services.database.read() as connection:
         rows = connection.execute(sa.select(seasons.c.id, seasons.c.policy).where(seasons.c.policy.is_not(None))).all()
-    return [store.subject_of(row.id) for row in rows if not services.cache.holds(PolicyRecord(**row.policy).key)]
+    return [(store.subject_of(row.id), [PolicyRecord(**row.policy).key]) for row in rows]

@@ -9,7 +9,8 @@ from typing import Literal, TypeAlias, cast
 
 import redis
 from celery import Celery
-from kombu.exceptions import KombuError
+
+from app.shared.redis_url import for_celery
 
 Queue: TypeAlias = Literal["policies", "models"]
 QUEUES: tuple[Queue, ...] = ("policies", "models")
@@ -27,9 +28,7 @@ def queue_name(queue: Queue) -> str:
 def make_celery(redis_url: str) -> Celery:
     celery = Celery("orderworth", set_as_current=False)
     celery.conf.update(
-        broker_url=redis_url.replace("unix://", "redis+socket://", 1).replace("?db=", "?virtual_host="),
-        broker_use_ssl={"ssl_cert_reqs": "required"} if redis_url.startswith("rediss://") else None,
-        broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0},
+        **for_celery(redis_url),
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
@@ -60,7 +59,7 @@ class Broker:
         """Best effort: the job is already committed, and the caretaker sends what is missing."""
         try:
             self._celery.send_task(TASK, args=[queue], queue=queue_name(queue))
-        except (KombuError, redis.RedisError, OSError) as error:
+        except Exception as error:
             log.warning("could not wake a worker", extra={"fields": {"queue": queue, "error": str(error)}})
 
     def messages(self, queue: Queue) -> int:

@@ -4,9 +4,9 @@ import hashlib
 import logging
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import redis
 from redis.backoff import NoBackoff
@@ -15,6 +15,7 @@ from redis.retry import Retry
 from app.shared import metrics
 
 KEEP_SECONDS = 30 * 86400
+RENEW_AFTER_SECONDS = 86400
 NAMESPACE = "orderworth:"
 SEAL_BYTES = 32
 
@@ -97,8 +98,17 @@ class Cache:
         for key, data in entries:
             self._redis.set(NAMESPACE + key, _seal(key, data) + data, ex=KEEP_SECONDS)
 
-    def holds(self, key: str) -> bool:
-        return bool(self._redis.exists(NAMESPACE + key))
+    def keep(self, keys: Sequence[str]) -> bool:
+        """Put off the expiry of entries that were written together. False if they are found to be lost.
+
+        They do need an expiry: a full Redis evicts only such entries, and so spares the queues.
+        """
+        if cast(int, self._redis.ttl(NAMESPACE + keys[0])) > KEEP_SECONDS - RENEW_AFTER_SECONDS:
+            return True
+        with self._redis.pipeline(transaction=False) as pipeline:
+            for key in keys:
+                pipeline.expire(NAMESPACE + key, KEEP_SECONDS)
+            return all(pipeline.execute())
 
     def was_wiped(self) -> bool:
         """True for one caller after each wipe."""

@@ -1,22 +1,27 @@
 """The SQL database, which holds the only truth: SQLite by default, PostgreSQL by URL."""
 
-import asyncio
 import sqlite3
-import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import sqlalchemy as sa
 from pydantic_core import from_json, to_json
+from sqlalchemy.exc import OperationalError
 from starlette.concurrency import run_in_threadpool
 
+from app.shared import postgres
+from app.shared.writers import Places, Turn
+from solvers.common.checks import require
 from solvers.common.errors import InvalidInput
 
 LOCK_SECONDS = 30
+OLDEST_SQLITE = (3, 35)  # for RETURNING and DROP COLUMN
+EVENTS_RANK = 2
+"""Of the lock that every change takes last."""
 
 Result = TypeVar("Result")
 
@@ -45,31 +50,28 @@ def json_field(connection: sa.Connection, column: sa.Column[Any], name: str) -> 
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, lock_seconds: float = LOCK_SECONDS) -> None:
+        self._lock_seconds = lock_seconds
         self.is_sqlite = url.startswith("sqlite:///")
         if self.is_sqlite:
+            _require_recent_sqlite()
             self._path = Path(url.removeprefix("sqlite:///"))
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             self.engine = sa.create_engine(
                 "sqlite://", creator=self._connect_sqlite, poolclass=sa.QueuePool, max_overflow=-1, hide_parameters=True
             )
         elif url.startswith(("postgresql://", "postgres://", "postgresql+psycopg://")):
-            self.engine = sa.create_engine(
-                "postgresql+psycopg://" + url.partition("://")[2],
-                pool_size=10,
-                pool_pre_ping=True,
-                connect_args={"connect_timeout": 5},
-                hide_parameters=True,
-            )
+            self.engine = postgres.make_engine(url)
         else:
             raise InvalidInput("ORDERWORTH_DATABASE_URL", "must start with postgresql:// or sqlite:///")
         # Threads queue here in turn; left to SQLite, they would sleep and poll.
-        self._one_writer: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
-        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._places = Places(1 if self.is_sqlite else postgres.WRITERS, lock_seconds)
+        self._turns: WeakValueDictionary[str, Turn] = WeakValueDictionary()
+        self._was_locked_out = False
         self._peeker: sqlite3.Connection | None = None
 
     def _connect_sqlite(self) -> sqlite3.Connection:
-        connection = sqlite3.connect(self._path, LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+        connection = sqlite3.connect(self._path, self._lock_seconds, isolation_level=None, check_same_thread=False)
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
             connection.execute(f"PRAGMA {pragma}")
         return connection
@@ -86,17 +88,42 @@ class Database:
     @contextmanager
     def write(self, subject: str | None = None) -> Iterator[sa.Connection]:
         """A transaction that has its `subject` to itself, across all processes, until it commits."""
-        with self._one_writer, self.engine.begin() as connection:
+        with self._places.take(), self.engine.begin() as connection:
             if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif subject:
-                lock(connection, subject)
-            yield connection
+                self._begin_sqlite(connection)
+                yield connection
+            else:
+                with postgres.supervised(connection, self._lock_seconds):
+                    if subject:
+                        lock(connection, subject)
+                    yield connection
+
+    def _begin_sqlite(self, connection: sa.Connection) -> None:
+        try:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        except OperationalError:
+            self._was_locked_out = True
+            raise
+        self._was_locked_out = False
+
+    def is_stalled(self) -> bool:
+        """Whether a process that seems to have stopped is holding up every change. Never waits."""
+        if not self.is_sqlite:
+            with self.read() as connection:
+                return postgres.has_silent_holder(connection, EVENTS_RANK, self._lock_seconds)
+        if self._was_locked_out:
+            with closing(sqlite3.connect(self._path, 0, isolation_level=None)) as probe:
+                try:
+                    probe.execute("BEGIN IMMEDIATE")
+                except sqlite3.OperationalError:
+                    return True
+            self._was_locked_out = False
+        return False
 
     async def in_turn(self, subject: str, writer: Callable[[], Result]) -> Result:
         """Run `writer` in a thread. Those behind it wait here, where they hold no thread or connection from readers."""
-        async with self._turns.setdefault("" if self.is_sqlite else subject, asyncio.Lock()):
-            return await run_in_threadpool(writer)
+        turn = self._turns.setdefault("" if self.is_sqlite else subject, Turn())
+        return await turn.run(writer, self._lock_seconds)
 
     async def peek(self, query: str, **values: Any) -> tuple[Any, ...] | None:
         """One row by its key, for the hot paths. A WAL reader waits for nobody, so SQLite needs no thread."""
@@ -115,6 +142,12 @@ class Database:
         self.engine.dispose()
         if self._peeker:
             self._peeker.close()
+
+
+def _require_recent_sqlite() -> None:
+    needed, found = (".".join(map(str, each)) for each in (OLDEST_SQLITE, sqlite3.sqlite_version_info))
+    advice = f"SQLite {needed} or later is needed, and this Python has {found}; use a newer one, or PostgreSQL"
+    require(sqlite3.sqlite_version_info >= OLDEST_SQLITE, "", advice)
 
 
 def lock(connection: sa.Connection, name: str, rank: int = 0) -> None:

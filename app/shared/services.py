@@ -1,5 +1,6 @@
 """The connections of one process."""
 
+import threading
 import time
 from collections.abc import Callable
 
@@ -16,9 +17,11 @@ class Services:
         client = cache.connect(settings.redis)
         self.settings = settings
         self.clock = clock
-        self.database = Database(settings.database)
+        self.database = Database(settings.database, settings.lock_timeout)
         self.memory = cache.Memory(settings.memory_cache_mb << 20)
         self.cache = cache.Cache(client, self.memory)
         self.broker = Broker(settings.redis, client)
         self.searches = CapacityLimiter(4)
         """Threads for quotes that search, so that a flood of them leaves the others free."""
+        self.stopping = threading.Event()
+        """Set once the process has been asked to stop."""

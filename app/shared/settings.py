@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from app.shared import redis_url
 from solvers.common.checks import positive, require
 from solvers.common.errors import InvalidInput
 
@@ -39,6 +40,7 @@ class Settings:
     log_level: str = "info"
     webhook_hosts: str = ""
     webhook_timeout: float = 15
+    lock_timeout: float = 30
 
     def __post_init__(self) -> None:
         for name in (
@@ -51,19 +53,19 @@ class Settings:
         ):
             positive(PREFIX + name.upper(), getattr(self, name))
         require(self.webhook_timeout <= 300, PREFIX + "WEBHOOK_TIMEOUT", "must be at most 300 seconds")
+        require(1 <= self.lock_timeout <= 3600, PREFIX + "LOCK_TIMEOUT", "must be from 1 to 3600 seconds")
         for host in self.listed_webhook_hosts:
             advice = "must be host names or IP addresses between commas, with no scheme, port, path or wildcard"
             require(_HOST.fullmatch(host), PREFIX + "WEBHOOK_HOSTS", advice)
         levels = ("debug", "info", "warning", "error")
         require(self.log_level.lower() in levels, PREFIX + "LOG_LEVEL", f"must be one of {', '.join(levels)}")
-        schemes = ("redis://", "rediss://", "unix://")
-        known = not self.redis_url or self.redis_url.startswith(schemes)
-        require(known, PREFIX + "REDIS_URL", f"must start with one of {', '.join(schemes)}")
         for name in ("database_url", "redis_url"):
             try:
                 _ = urlsplit(getattr(self, name)).port
             except ValueError:
                 raise InvalidInput(PREFIX + name.upper(), "is not a URL with a valid host and port") from None
+        if self.redis_url:
+            redis_url.check(PREFIX + "REDIS_URL", self.redis_url)
 
     @classmethod
     def from_environment(cls) -> "Settings":
