@@ -3,7 +3,7 @@ FROM python:3.11-slim
 ENV PYTHONUNBUFFERED=1 ORDERWORTH_DATA_DIR=/data NUMBA_CACHE_DIR=/var/cache/orderworth
 RUN useradd --create-home --uid 10001 orderworth && install -d -o orderworth /data /var/cache/orderworth
 
-COPY pyproject.toml constraints.txt README.md /src/
+COPY pyproject.toml constraints.txt README.md orderworth_launcher.py /src/
 COPY app /src/app
 COPY solvers /src/solvers
 COPY examples /src/examples

@@ -241,8 +241,22 @@ def all_hours(weeks: Sequence[Mapping[int, Spans]]) -> dict[int, Spans]:
 def public_holidays(
     region: str, categories: tuple[str, ...] | None = None, year: int | None = None
 ) -> holidays.HolidayBase:
+    """What the package still knows. A region that it has dropped since it was stored has its country's holidays."""
+    country = region.partition("-")[0]
+    for each in (region, country):
+        if known := holiday_categories(each):
+            kept = tuple(name for name in categories or () if name in known) or None
+            return holidays.country_holidays(country, each.partition("-")[2] or None, year, categories=kept)
+    return holidays.HolidayBase()
+
+
+def holiday_categories(region: str) -> list[str]:
+    """Empty for a region that the package does not know."""
     country, _, subdivision = region.partition("-")
-    return holidays.country_holidays(country, subdiv=subdivision or None, years=year, categories=categories)
+    try:
+        return sorted(holidays.country_holidays(country, subdiv=subdivision or None).supported_categories)
+    except NotImplementedError:
+        return []
 
 
 def days_between(first: date, last: date) -> list[date]:

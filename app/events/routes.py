@@ -3,6 +3,7 @@ from typing import Annotated
 import sqlalchemy as sa
 from fastapi import Query, Response
 
+from app.events.cursors import cursor_at, serial_of
 from app.events.schema import EventPage
 from app.events.store import event_of, events
 from app.shared.answers import Cursor, Limit, Page, page, respond
@@ -24,7 +25,10 @@ def list_events(
         str | None, Query(max_length=200, pattern=NAME_PATTERN, description="With `resource`: one order's history.")
     ] = None,
 ) -> Response:
-    """Every decision and change, in commit order. `next` is never null: an empty page means you are up to date."""
+    """Every decision and change, in commit order. `next` is never null: an empty page means you are up to date.
+
+    A cursor from another history, as after a backup was restored, gets 409 `unknown_cursor`.
+    """
     require(resource or not order, "order", "goes with a resource")
     query = sa.select(events).where(call.caller.within_reach(events.c.subject))
     if resource:
@@ -35,5 +39,6 @@ def list_events(
         if order:
             named = json_field(connection, events.c.data, "id").as_string() == order
             query = query.where(events.c.type.startswith("order."), named)
-        items = page(connection, query, events.c.serial, event_of, after, limit).items
-    return respond(Page(items, items[-1].id if items else str(after or 0)))
+        start = serial_of(connection, after or 0)
+        items = page(connection, query, events.c.serial, event_of, start, limit).items
+        return respond(Page(items, str(cursor_at(connection, int(items[-1].id) if items else start))))

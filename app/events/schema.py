@@ -20,7 +20,7 @@ _ADMISSION = Field(json_schema_extra={SHAPED_LIKE: "Admission"})
 @dataclass(frozen=True)
 class Event:
     # Described with `Field`, since the strings under fields are not inherited.
-    id: Annotated[str, Field(description="Also a cursor: pass it as `after` to go on from here.")]
+    id: Annotated[str, Field(description="Also a cursor for `after`, though only `next` detects a restored backup.")]
     at: datetime
     type: str
     subject: Annotated[str, Field(description="Such as `resources/mill` or `seasons/spring`.")]

@@ -10,10 +10,13 @@ from sqlalchemy.exc import TimeoutError as PoolTimeout
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
+from starlette.routing import Match, Mount
 
 from app.book.errors import Conflict
 from app.shared.problems import Problem, invalid, refusal, unavailable
 from solvers.common.errors import InvalidInput
+
+METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +45,15 @@ async def _unrouted(request: Request, error: HTTPException) -> Response:
     }
     response = Problem(error.status_code, *known.get(error.status_code, ("bad_request", error.detail))).response()
     response.headers.update(error.headers or {})
+    if error.status_code == 405:
+        # The router names only the methods of the first route with this path. What no route takes is a static file.
+        response.headers["Allow"] = ", ".join(each for each in METHODS if _takes(request, each)) or "GET, HEAD"
     return response
+
+
+def _takes(request: Request, method: str) -> bool:
+    scope = {**request.scope, "method": "GET" if method == "HEAD" else method}
+    return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes if not isinstance(route, Mount))
 
 
 HANDLERS: dict[Any, Any] = {

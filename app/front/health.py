@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.responses import PlainTextResponse
 
 from app.jobs import store as jobs
@@ -45,6 +45,8 @@ def readyz(request: Request) -> Response:
 def not_ready(services: Services, demo: bool) -> str | None:
     with services.database.read() as connection:
         connection.execute(sa.select(resources.c.id).limit(1))
+    if services.database.is_stalled():
+        return "another process holds the database's lock, and seems to have stopped"
     if lacking := services.broker.lacking():
         return lacking
     for resource_id in (DEMO, ROUTED_DEMO) if demo else ():
@@ -59,7 +61,7 @@ def not_ready(services: Services, demo: bool) -> str | None:
 
 @router.get("/metrics", response_class=PlainTextResponse, **operation("quote", str))
 def get_metrics(call: Call) -> Response:
-    """Prometheus text. Counters and latencies are this process's own."""
+    """Prometheus text. Counters and latencies are this process's own. A limited key sees only what it reaches."""
     now = call.services.clock()
     query = sa.select(resources).where(resources.c.policy.is_not(None))
     with call.services.database.read() as connection, metrics.scraping:
@@ -70,4 +72,4 @@ def get_metrics(call: Call) -> Response:
         for row in connection.execute(query.where(call.caller.within_reach("resources/" + resources.c.id))):
             metrics.policy_age.labels(row.id).set(now - row.policy["solved_at"])
             metrics.policy_stale.labels(row.id).set(not store.record_of(row).is_fresh(now))
-        return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+        return Response(metrics.text(call.caller.subjects), media_type=CONTENT_TYPE_LATEST)

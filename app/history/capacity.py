@@ -16,6 +16,7 @@ from app.history.shifts import CentreAdvice, compare_shifts, explain_shifts
 from app.history.study import CapacityLevel, Demand, Level, Study
 from app.resources.schema import MAX_CAPACITY, Resource
 from app.resources.shops import shop_of
+from app.shared.gaps import RelativeGap, relative_gap
 from solvers.common.checks import require, within_limit
 from solvers.common.proof import profit_gap
 from solvers.common.watch import Watch
@@ -37,6 +38,8 @@ class CapacityRecommendation:
     bound: float
     """No level on offer, solved or not, would earn more on the simulated demand, even with hindsight."""
     gap: float
+    """`(bound - profit) / max(1, abs(profit))`, with the expected profit of `best`."""
+    relative_gap: RelativeGap
     complete: bool
     """False if the time limit ended the search."""
     work_centre: str | None = None
@@ -83,6 +86,7 @@ def recommend_capacity(
         method="approximate",
         bound=bound,
         gap=profit_gap(solved[best].expected_profit, bound),
+        relative_gap=relative_gap(solved[best].expected_profit, bound),
         complete=not waiting,
         work_centre=study.centre,
     )
@@ -119,6 +123,7 @@ def _between_centres(demand: Demand, request: CapacityRequest, watch: Watch) -> 
         method="approximate",
         bound=bound,
         gap=profit_gap(best.expected_profit, bound),
+        relative_gap=relative_gap(best.expected_profit, bound),
         complete=shifts.complete,
         work_centre=shifts.first.centre,
         work_centres=shifts.centres,

@@ -21,7 +21,7 @@ from app.jobs import store as jobs
 from app.jobs.routes import ACCEPTED, answer_when_done
 from app.resources import store as resources
 from app.resources.routes import RESOURCE, ResourceId
-from app.shared.answers import Cursor, Limit, page, require_match, respond
+from app.shared.answers import Cursor, Limit, page, respond
 from app.shared.cache import digest
 from app.shared.dates import Day
 from app.shared.routing import Call, Context, make_router, operation
@@ -90,7 +90,7 @@ def delete_history(
     subject = resources.subject_of(resource_id)
     with call.services.database.write(subject) as connection:
         resources.get(connection, resource_id)
-        require_match(call.if_match, store.etag(connection, resource_id))
+        call.require_version(store.etag(connection, resource_id))
         if deleted := store.delete(connection, resource_id, before):
             data = {"id": resource_id, "deleted": deleted}
             events.record(connection, call.services.clock(), "history.deleted", subject, call.caller.name, data)
@@ -147,7 +147,7 @@ def _submit(call: Context, resource_id: str, kind: str, request: Schema) -> str:
             state: object = resource.shop.first_period(services.clock())
         else:
             state = store.etag(connection, resource_id), store.log_version(connection, resource_id)
-    require_match(call.if_match, resource.etag)
+    call.require_version(resource.etag)
     versions = acceptance.VERSION, routing.VERSION
     key = None if body.get("apply") else digest(kind, body, resource_id, resource.etag, state, versions)
     payload = {"request": body, "if_match": call.if_match}

@@ -13,7 +13,7 @@ from starlette.concurrency import run_in_threadpool
 
 from app.jobs import store
 from app.jobs.store import jobs
-from app.shared.answers import Cursor, Limit, Page, etag, page, require_match, respond, timestamp
+from app.shared.answers import Cursor, Limit, Page, etag, page, respond, timestamp
 from app.shared.problems import Fault, Problem, ProblemDocument, not_found
 from app.shared.routing import Call, Context, make_router, operation
 from app.shared.schema import ID_PATTERN
@@ -78,7 +78,7 @@ async def _awaited(call: Context, job_id: str) -> Any:
     """The job's row, once it has ended or the caller's patience has; None if it has gone with its subject."""
     database = call.services.database
     deadline, pause = time.monotonic() + _patience(call.prefer), 0.004
-    while time.monotonic() < deadline:
+    while time.monotonic() < deadline and not call.services.stopping.is_set():
         row = await database.peek("SELECT status FROM jobs WHERE id = :id", id=job_id)
         if row is None or row[0] not in store.ACTIVE:
             break
@@ -138,7 +138,7 @@ def cancel_job(call: Call, job_id: JobId) -> Response:
     """A job that has already ended stays as it is."""
     with call.services.database.write() as connection:
         row = _find(connection, call, job_id)
-        require_match(call.if_match, _etag(row))
+        call.require_version(_etag(row))
         if row.owner != call.caller.name:
             call.caller.require("admin")
         active = (jobs.c.id == job_id) & jobs.c.status.in_(store.ACTIVE)

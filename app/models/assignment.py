@@ -77,4 +77,5 @@ MODEL = Model(
     request=AssignmentRequest,
     answer=assignment.AssignmentAnswer,
     solver=assignment,
+    objective="expected_profit",
 )

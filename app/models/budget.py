@@ -55,4 +55,5 @@ MODEL = Model(
     request=BudgetRequest,
     answer=budget.BudgetAnswer,
     solver=budget,
+    objective="expected_cost",
 )

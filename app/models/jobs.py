@@ -12,11 +12,14 @@ from app.shared.cache import digest
 from app.shared.routing import Context
 from solvers.common.proof import Method
 
+_ANSWER_VERSION = 2
+"""Raise it when `Model.shown` changes, so that no stored result of the old shape is served again."""
+
 
 def submit(call: Context, model: Model, request: ModelRequest) -> str:
     for _ in sweep.problems(request):
         pass  # building a problem runs its checks and size limits
-    fingerprint = digest(model.name, model.solver.VERSION, request.model_dump_json())
+    fingerprint = digest(model.name, model.solver.VERSION, _ANSWER_VERSION, request.model_dump_json())
     payload = request.model_dump(mode="json", exclude_unset=True)
     return store.submit(call.services, model.name, payload, call.caller.name, fingerprint)
 
@@ -30,9 +33,10 @@ def _solve(model: Model, work: Work) -> Any:
         for index, problem in enumerate(sweep.problems(request))
     ]
     if request.sweep is None:
-        return answers[0]
+        return model.shown(answers[0])
     method: Method = "exact" if all(answer.method == "exact" for answer in answers) else "approximate"
-    return sweep.SweepAnswer(request.sweep.input, method, list(map(sweep.SweepPoint, request.sweep.values, answers)))
+    points = map(sweep.SweepPoint, request.sweep.values, map(model.shown, answers))
+    return sweep.SweepAnswer(request.sweep.input, method, list(points))
 
 
 HANDLERS: dict[str, Handler] = {model.name: partial(_solve, model) for model in MODELS}

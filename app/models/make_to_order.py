@@ -83,4 +83,5 @@ MODEL = Model(
     request=MakeToOrderRequest,
     answer=make_to_order.MakeToOrderAnswer,
     solver=make_to_order,
+    objective="expected_cost",
 )

@@ -45,4 +45,5 @@ MODEL = Model(
     request=MakeToStockRequest,
     answer=make_to_stock.MakeToStockAnswer,
     solver=make_to_stock,
+    objective="expected_cost",
 )

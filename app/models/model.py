@@ -1,11 +1,12 @@
 """What the service needs to know about a stateless model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from types import ModuleType
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from app.shared.gaps import relative_gap
 from app.shared.schema import Schema
 
 MAX_SWEEP_VALUES = 100
@@ -33,10 +34,16 @@ class Model:
     summary: str
     request: type[ModelRequest]
     answer: type
-    """The dataclass that the solver returns, sent as it is."""
+    """The dataclass that the solver returns. It is sent with `relative_gap` added."""
     solver: ModuleType
     """A package with `solve(problem, watch)`, `warm_up()` and `VERSION`."""
+    objective: str
+    """The field of the answer that its `bound` is about."""
 
     @property
     def name(self) -> str:
         return self.path.rsplit("/", 1)[1]
+
+    def shown(self, answer: Any) -> dict[str, Any]:
+        shared = relative_gap(getattr(answer, self.objective), answer.bound)
+        return {field.name: getattr(answer, field.name) for field in fields(answer)} | {"relative_gap": shared}

@@ -60,4 +60,5 @@ MODEL = Model(
     request=OrderSelectionRequest,
     answer=order_selection.OrderSelectionAnswer,
     solver=order_selection,
+    objective="profit",
 )

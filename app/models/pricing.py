@@ -45,4 +45,5 @@ MODEL = Model(
     request=PricingRequest,
     answer=pricing.PricingAnswer,
     solver=pricing,
+    objective="profit",
 )

@@ -116,4 +116,5 @@ MODEL = Model(
     request=ProductionRequest,
     answer=production.ProductionAnswer,
     solver=production,
+    objective="profit",
 )

@@ -45,4 +45,5 @@ MODEL = Model(
     request=StartTimesRequest,
     answer=start_times.StartTimesAnswer,
     solver=start_times,
+    objective="expected_cost",
 )

@@ -12,7 +12,6 @@ from app.resources.books.previews import Preview, trial
 from app.resources.books.unit_of_work import UnitOfWork, unit_of_work
 from app.resources.books.views import OrderRecord, etag
 from app.shared import metrics
-from app.shared.answers import require_match
 from app.shared.cache import digest
 from app.shared.problems import Problem
 from app.shared.routing import Context
@@ -34,7 +33,7 @@ def place(call: Context, resource_id: str, order_id: str, request: OrderRequest)
     fingerprint = digest(sorted(request.model_dump(mode="json", exclude_defaults=True).items()))
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
         known = work.find(order_id)
-        require_match(call.if_match, etag(known) if known else None)
+        call.require_version(etag(known) if known else None)
         if known and known.request != fingerprint:
             advice = "use a new id" if known.status in ("cancelled", "completed") else "PATCH changes it"
             raise Problem(409, "id_taken", f"The order {order_id!r} exists with other terms; {advice}.")
@@ -42,7 +41,7 @@ def place(call: Context, resource_id: str, order_id: str, request: OrderRequest)
         order = known or work.book.place(order_id, request.terms(named), request.reservation(), fingerprint)
         record = work.show(order_id)
     if not known:
-        metrics.decisions.labels("order", order.status).inc()
+        metrics.count_decision(work.resource.subject, "order", order.status)
     return record, etag(order), not known
 
 
@@ -64,7 +63,7 @@ def try_amendment(call: Context, resource_id: str, order_id: str, change: Amendm
 
 def _amend(call: Context, work: UnitOfWork, order_id: str, change: Amendment) -> tuple[Order, Quote | None, bool]:
     standing = work.get(order_id)
-    require_match(call.if_match, etag(standing))
+    call.require_version(etag(standing))
     work.asked = change.asked()
     changes = change.changes(standing.terms, parts.named(work.connection, work.resource.id, change.part_ids()))
     return work.book.amend(order_id, changes, change.reservation(), change.done)
@@ -82,7 +81,7 @@ def change(
 ) -> tuple[OrderRecord, str]:
     """Any other change to an order that exists."""
     with unit_of_work(call.services, resource_id, call.caller.name) as work:
-        require_match(call.if_match, etag(work.get(order_id)))
+        call.require_version(etag(work.get(order_id)))
         before = work.book.position
         action(work.book)
         if work.book.shop.replan and work.book.position != before:

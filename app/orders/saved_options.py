@@ -9,9 +9,9 @@ from fastapi import Path, Response
 from app.exports import ReadOptions
 from app.resources import store as resources
 from app.resources.routes import RESOURCE, ResourceId
-from app.shared.answers import etag, require_match, respond
+from app.shared.answers import etag, respond
 from app.shared.database import Json, metadata
-from app.shared.routing import Call, make_router, operation
+from app.shared.routing import Call, Context, make_router, operation
 
 Kind: TypeAlias = Literal["history", "backlog"]
 KindOfFile = Annotated[Kind, Path(examples=["backlog"])]
@@ -51,11 +51,12 @@ def get(connection: sa.Connection, resource_id: str, kind: Kind) -> Saved:
 
 
 def save(
-    connection: sa.Connection, resource_id: str, kind: Kind, options: ReadOptions, if_match: str | None = None
+    connection: sa.Connection, resource_id: str, kind: Kind, options: ReadOptions, call: Context | None = None
 ) -> Saved:
     """`connection` must hold the resource's lock."""
     before = get(connection, resource_id, kind)
-    require_match(if_match, before.etag)
+    if call:
+        call.require_version(before.etag, exists=bool(before.options))
     if written(options) == before.options:
         return before
     after = Saved(written(options), before.revision + 1, before.created_at)
@@ -72,7 +73,7 @@ def _these(resource_id: str, kind: Kind) -> sa.ColumnElement[bool]:
 def put_import_options(call: Call, resource_id: ResourceId, kind: KindOfFile, options: ReadOptions) -> Response:
     """Replace the options with which every file of this kind is read."""
     with call.services.database.write(resources.subject_of(resource_id)) as connection:
-        saved = save(connection, resource_id, kind, options, call.if_match)
+        saved = save(connection, resource_id, kind, options, call)
     return respond(saved.options, headers={"ETag": saved.etag})
 
 
@@ -88,5 +89,5 @@ def get_import_options(call: Call, resource_id: ResourceId, kind: KindOfFile) ->
 def delete_import_options(call: Call, resource_id: ResourceId, kind: KindOfFile) -> Response:
     """Forget the saved options. What was imported with them stays."""
     with call.services.database.write(resources.subject_of(resource_id)) as connection:
-        save(connection, resource_id, kind, ReadOptions(), call.if_match)
+        save(connection, resource_id, kind, ReadOptions(), call)
     return Response(status_code=204)

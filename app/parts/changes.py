@@ -9,7 +9,6 @@ from app.parts import store
 from app.parts.store import MAX_PARTS, parts
 from app.resources import store as resources
 from app.resources.routings import Part
-from app.shared.answers import require_match
 from app.shared.routing import Context
 from solvers.common.checks import require, within_limit
 
@@ -23,7 +22,7 @@ def put(call: Context, resource_id: str, part_id: str, part: Part) -> tuple[Any,
         for index, each in enumerate(part.operations):
             if each.work_centre:
                 shop.centre_number(f"operations.{index}.work_centre", each.work_centre)
-        require_match(call.if_match, store.tag(known))
+        call.require_version(store.tag(known))
         if known and known.definition == definition:
             return known, False
         now, revision = call.services.clock(), known.revision + 1 if known else 1
@@ -46,7 +45,7 @@ def delete(call: Context, resource_id: str, part_id: str) -> None:
     subject = resources.subject_of(resource_id)
     with call.services.database.write(subject) as connection:
         row = store.get(connection, resource_id, part_id)
-        require_match(call.if_match, store.tag(row))
+        call.require_version(store.tag(row))
         connection.execute(parts.delete().where(parts.c.resource_id == resource_id, parts.c.id == part_id))
         data = {"id": part_id, "revision": row.revision}
         events.record(connection, call.services.clock(), "part.deleted", subject, call.caller.name, data)

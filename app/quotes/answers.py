@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from app.book.quote import PolicyUsed, Quote
+from app.shared.gaps import RelativeGap
 
 
 @dataclass
@@ -31,7 +32,8 @@ class Policy(PolicyUsed):
     bound: float | None
     """For `approximate`: what no policy can expect to beat, from an empty book."""
     gap: float | None
-    """The share of the bound that the policy misses, from an empty book. Part of it is the bound's own slack."""
+    """`(bound - profit) / max(1, abs(profit))`, with `benchmarks.policy` as the profit. Part is the bound's slack."""
+    relative_gap: RelativeGap
     benchmarks: Benchmarks | None
     solved_at: datetime
     solve_seconds: float

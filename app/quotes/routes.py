@@ -17,10 +17,12 @@ from app.resources.books import cache
 from app.resources.books.cache import open_book, with_book
 from app.resources.books.terms import parse_time
 from app.resources.routes import RESOURCE, Centre, ResourceId
+from app.resources.store import subject_of
 from app.shared import metrics
 from app.shared.answers import respond, timestamp
 from app.shared.dates import When
 from app.shared.examples import example
+from app.shared.gaps import relative_gap
 from app.shared.routing import Call, Context, make_router, operation
 from solvers.acceptance import PolicySummary
 from solvers.common.errors import InvalidInput
@@ -29,7 +31,6 @@ AsOf = Annotated[When | None, Query(description="A timestamp, for replays. The d
 router = make_router("Quotes", RESOURCE)
 
 _RFQ = example("rfq")
-_DECISIONS = {decision: metrics.decisions.labels("quote", decision) for decision in ("accept", "reject", "offer")}
 
 
 def _parts(call: Context, resource_id: str, rfqs: Sequence[Terms]) -> Parts:
@@ -52,7 +53,7 @@ async def quote(call: Call, resource_id: ResourceId, rfq: Rfq) -> Response:
     """Whether to take an order, the lowest price worth taking, and when to run it. Nothing is reserved."""
     terms = rfq.terms(await run_in_threadpool(_parts, call, resource_id, [rfq]) if rfq.part or rfq.lines else {})
     answer = await with_book(call.services, resource_id, lambda book: _quote(call, book, terms, call.services.clock()))
-    _DECISIONS[answer.decision].inc()
+    metrics.count_decision(subject_of(resource_id), "quote", answer.decision)
     return respond(answer)
 
 
@@ -67,7 +68,7 @@ def quote_batch(call: Call, resource_id: ResourceId, batch: Batch) -> Response:
         except InvalidInput as error:
             raise error.within(f"rfqs.{index}") from None
     for answer in quotes:
-        _DECISIONS[answer.decision].inc()
+        metrics.count_decision(subject_of(resource_id), "quote", answer.decision)
     return respond(answers.Quotes(quotes))
 
 
@@ -115,6 +116,7 @@ def policy(call: Call, resource_id: ResourceId, at: AsOf = None) -> Response:
             expected_profit=expected_profit,
             bound=summary.bound,
             gap=summary.gap,
+            relative_gap=relative_gap(summary.expected_profit, summary.bound),
             benchmarks=None if summary.method == "exact" else benchmarks,
             solved_at=timestamp(record.solved_at),
             solve_seconds=record.solve_seconds,

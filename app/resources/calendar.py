@@ -5,10 +5,10 @@ import zoneinfo
 from functools import cache
 from typing import Annotated, Any, Literal, Self, TypeAlias, cast, get_args
 
-from pydantic import AfterValidator, Discriminator, Field, PlainSerializer, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, PlainSerializer, Tag, ValidationInfo, model_validator
 
 from app.book import calendar as dated
-from app.book.calendar import DAY_MINUTES, Spans, public_holidays
+from app.book.calendar import DAY_MINUTES, Spans
 from app.shared.dates import Day
 from app.shared.schema import Flag, Name, Ordinal, Schema
 from solvers.acceptance.problem import MAX_PERIODS
@@ -17,7 +17,10 @@ from solvers.common.checks import nearest, require, within_limit
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 MAX_SPANS, MAX_DATES = 12, 2000
+STORED = "stored"
+"""The context for reading a stored calendar, whose holidays the installed package may no longer know."""
 
+Categories = Annotated[list[Name], Field(min_length=1, max_length=20)]
 ClockTime = Annotated[str, Field(pattern=r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$")]
 Span = Annotated[list[ClockTime], Field(min_length=2, max_length=2)]
 
@@ -49,15 +52,19 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _known_region(region: str) -> str:
-    try:
-        # Any other name might be one of the library's own, such as JAN.
-        if not re.fullmatch(r"[A-Z]{2}(-.+)?", region):
-            raise NotImplementedError
-        public_holidays(region)
-    except NotImplementedError:
-        raise ValueError("must be an ISO 3166 country or region with known holidays, such as DE or DE-BY") from None
+def _known_region(region: str, info: ValidationInfo) -> str:
+    # Any other name might be one of the library's own, such as JAN.
+    if info.context != STORED and not (re.fullmatch(r"[A-Z]{2}(-.+)?", region) and dated.holiday_categories(region)):
+        raise ValueError("must be an ISO 3166 country or region with known holidays, such as DE or DE-BY")
     return region
+
+
+def _known_categories(names: list[str], info: ValidationInfo) -> list[str]:
+    if info.context != STORED and (region := (info.data or {}).get("holidays")):
+        known = dated.holiday_categories(region)
+        for index, name in enumerate(names):
+            require(name in known, str(index), f"must be one of {', '.join(known)} in {region}, got {name!r}")
+    return names
 
 
 class Calendar(Schema):
@@ -78,7 +85,7 @@ class Calendar(Schema):
     """
     holidays: Annotated[Name, AfterValidator(_known_region)] | None = None
     """A country or region whose public holidays are closed, such as `DE-BY`."""
-    holiday_categories: Annotated[list[Name], Field(min_length=1, max_length=20)] | None = None
+    holiday_categories: Annotated[Categories, AfterValidator(_known_categories)] | None = None
     """Which of its kinds of holiday are closed, such as `public` and `catholic`. `GET .../calendar` lists them."""
     closed: list[Day] = Field(default=[], max_length=MAX_DATES)
     open: list[Day] = Field(default=[], max_length=MAX_DATES)
@@ -97,10 +104,6 @@ class Calendar(Schema):
         require(not both, "open", f"{both} is also in `closed`; keep it in one of the two")
         if self.holiday_categories:
             require(self.holidays, "holiday_categories", "needs `holidays`, such as DE-BY")
-            known = sorted(public_holidays(self.holidays or "").supported_categories)
-            for index, name in enumerate(self.holiday_categories):
-                message = f"must be one of {', '.join(known)} in {self.holidays}, got {name!r}"
-                require(name in known, f"holiday_categories.{index}", message)
         return self
 
     def worked_out(self) -> dated.Calendar | None:

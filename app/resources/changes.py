@@ -18,7 +18,6 @@ from app.resources.books.unit_of_work import UnitOfWork
 from app.resources.schema import Resource, WorkCentre
 from app.resources.shops import can_share_policy, problem_of
 from app.resources.store import ResourceRecord, resources
-from app.shared.answers import require_match
 from app.shared.problems import Problem, not_found
 from app.shared.routing import Context
 from solvers.common.checks import require, within_limit
@@ -30,8 +29,12 @@ Parts: TypeAlias = Callable[[Resource], dict[str, Any]]
 
 
 def replace(call: Context, resource_id: str, resource: Resource) -> Saved:
+    def replaced(before: ResourceRecord | None) -> Resource:
+        call.require_version(before.etag if before else None)
+        return resource
+
     load_kernels(resource.work_centres is not None)
-    return _save(call, resource_id, lambda _: resource)
+    return _save(call, resource_id, replaced)
 
 
 def amend(call: Context, resource_id: str, **parts: Any) -> Saved:
@@ -61,7 +64,7 @@ def try_out(call: Context, resource_id: str, parts: Parts) -> tuple[dict[str, An
     with trial(call, resource_id) as tried:
         work, before, now = tried.work, tried.work.resource, tried.work.book.now
         text = _with_parts(before.definition, parts).model_dump_json(exclude_none=True)
-        require_match(call.if_match, before.etag)
+        call.require_version(before.etag, not _adds(before.definition, parts))
         definition, shop, inputs = store.parsed(text)
         problem_of(definition, now)
         if definition != before.definition:
@@ -77,11 +80,21 @@ def _with_parts(before: Resource, parts: Parts) -> Resource:
     return Resource.model_validate(dict(before) | parts(before))
 
 
+def _adds(before: Resource, parts: Parts) -> bool:
+    """Whether the parts are new to the resource, as a first forecast or a further work centre is."""
+    return all(
+        getattr(before, name) is None or (name == "work_centres" and len(part) > len(getattr(before, name)))
+        for name, part in parts(before).items()
+    )
+
+
 def _amend(call: Context, resource_id: str, parts: Parts) -> Saved:
     def amended(before: ResourceRecord | None) -> Resource:
         if before is None:
             raise not_found("resource", resource_id)
-        return _with_parts(before.definition, parts)
+        after = _with_parts(before.definition, parts)
+        call.require_version(before.etag, not _adds(before.definition, parts))
+        return after
 
     return _save(call, resource_id, amended)
 
@@ -92,7 +105,6 @@ def _save(call: Context, resource_id: str, change: Callable[[ResourceRecord | No
     with services.database.write(subject) as connection:
         now, before = services.clock(), store.find(connection, resource_id)
         text = change(before).model_dump_json(exclude_none=True)
-        require_match(call.if_match, before.etag if before else None)
         # Building the shop and its problem runs the solvers' own checks and size limits.
         definition, _, _ = store.parsed(text)
         problem, changed = problem_of(definition, now), before is None or before.definition != definition
@@ -160,7 +172,7 @@ def delete(call: Context, resource_id: str, force: bool) -> None:
     load_kernels_of(services, resource_id)
     with services.database.write(subject) as connection:
         now = services.clock()
-        require_match(call.if_match, store.get(connection, resource_id).etag)
+        call.require_version(store.get(connection, resource_id).etag)
         if not force and UnitOfWork(services, connection, resource_id, call.caller.name).book.has_work_to_do():
             raise Problem(409, "has_orders", "The resource has open orders. Cancel them, or delete with ?force=true.")
         jobs.forget(connection, subject)

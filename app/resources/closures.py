@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
-from app.book.calendar import Calendar, days_between, public_holidays
+from app.book.calendar import Calendar, days_between, holiday_categories, public_holidays
 from app.book.errors import Conflict
 from app.book.shop import Shop
 from solvers.common.checks import require, within_limit
@@ -37,6 +37,8 @@ class Closures:
     """Days that are worked, and are holidays of a category that is not in `calendar.holiday_categories`."""
     holiday_categories: list[str]
     """All that the region has."""
+    warning: str | None
+    """If the installed holiday data no longer has the calendar's region, or one of its categories."""
 
 
 def listed(shop: Shop, now: float, first: datetime.date | None, last: datetime.date | None) -> Closures:
@@ -53,11 +55,21 @@ def listed(shop: Shop, now: float, first: datetime.date | None, last: datetime.d
         for day in days
         if day in calendar.closures(day.year) and day not in calendar.open
     ]
-    categories = sorted(public_holidays(calendar.holidays).supported_categories) if calendar.holidays else []
+    categories = holiday_categories(calendar.holidays) if calendar.holidays else []
     # School holidays last for weeks, and close no plant.
     others = [each for kind in categories if kind != "school" for each in _worked_holidays(calendar, kind, days)]
     opened = [day for day in days if day in calendar.open]
-    return Closures(first, last, closed, opened, sorted(others, key=lambda each: each.date), categories)
+    others.sort(key=lambda each: each.date)
+    return Closures(first, last, closed, opened, others, categories, dropped_holidays(calendar))
+
+
+def dropped_holidays(calendar: Calendar | None) -> str | None:
+    if calendar is None or calendar.holidays is None:
+        return None
+    known = holiday_categories(calendar.holidays)
+    lost = [name for name in calendar.holiday_categories or () if name not in known] if known else [calendar.holidays]
+    advice = "so some holidays may count as working days. Choose another, or list the days in calendar.closed."
+    return f"The holiday data no longer has {', '.join(lost)}, {advice}" if lost else None
 
 
 def _worked_holidays(calendar: Calendar, category: str, days: list[datetime.date]) -> list[OtherHoliday]:

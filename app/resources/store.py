@@ -1,5 +1,6 @@
 """Stored resources."""
 
+import logging
 import secrets
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,6 +9,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.book.shop import Shop
+from app.resources.calendar import STORED
+from app.resources.closures import dropped_holidays
 from app.resources.schema import Resource
 from app.resources.shops import shop_of
 from app.shared.answers import etag
@@ -15,6 +18,8 @@ from app.shared.cache import digest
 from app.shared.database import Json, metadata
 from app.shared.problems import not_found
 from solvers import acceptance
+
+log = logging.getLogger(__name__)
 
 resources = sa.Table(
     "resources",
@@ -90,9 +95,12 @@ class ResourceRecord:
 @lru_cache(64)
 def parsed(text: str) -> tuple[Resource, Shop, str]:
     """A stored definition, its shop, and its `inputs`."""
-    definition = Resource.model_validate_json(text)
+    definition = Resource.model_validate_json(text, context=STORED)
     inputs = digest(definition.model_dump_json(exclude={"name", "unit", "currency", "win_curve", "progress"}))
-    return definition, shop_of(definition), inputs
+    shop = shop_of(definition)
+    if warning := dropped_holidays(shop.calendar):
+        log.warning(warning)
+    return definition, shop, inputs
 
 
 def record_of(row: Any) -> ResourceRecord:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 from app.runtime.children import Child
 from app.runtime.embedded_redis import EmbeddedRedis
@@ -15,6 +16,6 @@ def companions(settings: Settings, workers: bool = True) -> list[Child]:
     environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
     environment[PREFIX + "DATA_DIR"] = str(settings.data_dir.resolve())
     children: list[Child] = [] if settings.redis_url else [EmbeddedRedis(settings)]
-    # -P keeps a folder named `app` in the working directory from being imported in our place.
-    command = [sys.executable, "-P", "-m", "app", "worker", "--queue"]
+    # Not `-m app`, which would find a user's own package of that name.
+    command = [sys.executable, "-P", str(Path(__file__).parents[2] / "orderworth_launcher.py"), "worker", "--queue"]
     return children + [Child(f"{queue} worker", [*command, queue], environment) for queue in QUEUES if workers]

@@ -9,8 +9,8 @@ from app.events import store as events
 from app.seasons import store
 from app.seasons.schema import Admission, AdmissionRequest, Outlook
 from app.seasons.store import Stored, commits, seasons
-from app.shared.answers import require_match
 from app.shared.cache import digest
+from app.shared.gaps import relative_gap
 from app.shared.problems import Problem, unavailable
 from app.shared.routing import Context
 from app.shared.services import Services
@@ -34,7 +34,7 @@ def admit(call: Context, season_id: str, request: AdmissionRequest, idempotency_
         season = store.get(connection, season_id)
         if earlier := _earlier(connection, season, request, retry):
             return earlier
-        require_match(call.if_match, season.etag)
+        call.require_version(season.etag)
         answer = answer if season == seen else _decide(services, season, request)
         connection.execute(
             commits.insert().values(season_id=season_id, prospect=request.prospect, retry=retry, answer=answer)
@@ -109,4 +109,6 @@ def policy(services: Services, season_id: str) -> dict[str, Any]:
     booked = math.fsum(commit.offered_margin for commit in season.accepted)
     expected, probability = values.outlook(waiting, season.free)
     outlook = Outlook(season.free, booked, booked + expected, probability, values.method)
-    return season.policy.summary | {"outlook": outlook, "version": season.policy.version, "stale": not season.is_fresh}
+    summary = season.policy.summary
+    summary = summary | {"relative_gap": relative_gap(summary["expected_margin"], summary["bound"])}
+    return summary | {"outlook": outlook, "version": season.policy.version, "stale": not season.is_fresh}

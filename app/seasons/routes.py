@@ -26,6 +26,7 @@ SeasonId = Annotated[str, Path(pattern=ID_PATTERN, examples=["spring"])]
 IdempotencyKey = Annotated[
     str | None, Header(max_length=200, description="With the same key and body, a commit gets its first answer again.")
 ]
+StartOver = Annotated[bool, Query(description="Clear the commits and the revised forecast of an unchanged season too.")]
 router = make_router("Seasons", "/v1/seasons")
 
 _SEASON = example("season")
@@ -49,9 +50,9 @@ def list_seasons(
 @router.put(
     "/{season_id}", **operation("admin", StoredSeason, _SEASON, ACCEPTED | {201: (StoredSeason, "Created.")}, True)
 )
-async def put_season(call: Call, season_id: SeasonId, season: Season) -> Response:
-    """Create or replace a season, clear its commits, and solve it."""
-    return await answer_saved(call, await run_in_threadpool(changes.replace, call, season_id, season))
+async def put_season(call: Call, season_id: SeasonId, season: Season, force: StartOver = False) -> Response:
+    """Create or replace a season, and solve it. A changed season starts without commits; an unchanged one is kept."""
+    return await answer_saved(call, await run_in_threadpool(changes.replace, call, season_id, season, force))
 
 
 @router.get("/{season_id}", **operation("quote", StoredSeason))
@@ -82,7 +83,7 @@ def admit(
 ) -> Response:
     """Whether to accept a prospect's order. Committing the decision needs the scope `book`."""
     answer = admissions.admit(call, season_id, request, idempotency_key)
-    metrics.decisions.labels("admission", answer.decision).inc()
+    metrics.count_decision(store.subject_of(season_id), "admission", answer.decision)
     return respond(answer)
 
 

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from app.jobs.store import SolveStatus
 from app.shared.distributions import Uncertain
+from app.shared.gaps import RelativeGap
 from app.shared.schema import Count, Flag, Name, Number, Schema, Share, Storable
 from solvers import admission
 from solvers.common.proof import Method
@@ -85,6 +86,7 @@ class SeasonPolicy(admission.SeasonSummary):
     """Now, after the commits. All else describes the season from its start."""
     version: int
     stale: bool
+    relative_gap: RelativeGap
 
 
 class StoredSeason(Season):

@@ -41,5 +41,5 @@ Day: TypeAlias = Annotated[date, BeforeValidator(_day)]
 When: TypeAlias = Annotated[
     str,
     AfterValidator(_checked),
-    WithJsonSchema({"type": "string", "anyOf": [{"format": "date"}, {"format": "date-time"}]}),
+    WithJsonSchema({"anyOf": [{"type": "string", "format": "date"}, {"type": "string", "format": "date-time"}]}),
 ]

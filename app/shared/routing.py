@@ -11,6 +11,8 @@ from fastapi.routing import APIRoute
 
 from app.shared import bodies
 from app.shared.access import Caller, Scope
+from app.shared.answers import require_match
+from app.shared.problems import Problem
 from app.shared.services import Services
 from solvers.common.checks import nearest
 from solvers.common.errors import InvalidInput
@@ -22,13 +24,20 @@ class Context:
     caller: Caller
     if_match: str | None = None
     prefer: str = ""
+    if_none_match: str | None = None
+
+    def require_version(self, current: str | None, exists: bool = True) -> None:
+        """Before any change. `current` is the ETag, if there is one; a part that it covers may not exist yet."""
+        require_match(self.if_match, current)
+        if current and self.if_none_match:
+            unwanted = {tag.strip().removeprefix("W/") for tag in self.if_none_match.split(",")}
+            if current in unwanted or (exists and "*" in unwanted):
+                raise Problem(412, "exists", f"It exists with the ETag {current}, which If-None-Match rules out.")
 
 
 async def _context(request: Request) -> Context:
-    headers = request.headers
-    return Context(
-        request.app.state.services, request.scope["caller"], headers.get("if-match"), headers.get("prefer", "")
-    )
+    services, caller, header = request.app.state.services, request.scope["caller"], request.headers.get
+    return Context(services, caller, header("if-match"), header("prefer", ""), header("if-none-match"))
 
 
 Call = Annotated[Context, Depends(_context)]

@@ -7,7 +7,6 @@ import sqlalchemy as sa
 from app.events.store import last_serial
 from app.resources import store as resources
 from app.shared.access import Caller
-from app.shared.answers import require_match
 from app.shared.problems import Problem
 from app.shared.routing import Context
 from app.webhooks import store, urls
@@ -28,7 +27,7 @@ def put(call: Context, webhook_id: str, webhook: Webhook) -> tuple[Any, bool]:
         known, now = store.find(connection, webhook_id), call.services.clock()
         if known and not call.caller.reaches(store.subject(known.resource)):
             raise Problem(403, "forbidden", f"The id {webhook_id!r} is taken beyond this key's reach; choose another.")
-        require_match(call.if_match, store.tag(known))
+        call.require_version(store.tag(known))
         url = known.url if known and webhook.url == urls.shown(known.url) else webhook.url
         values: dict[str, Any] = {"url": url, "types": webhook.events, "resource": webhook.resource}
         if known and all(getattr(known, name) == value for name, value in values.items()):
@@ -99,5 +98,5 @@ def delete(call: Context, webhook_id: str) -> None:
 
 def _matching(connection: sa.Connection, call: Context, webhook_id: str) -> Any:
     row = store.get(connection, call.caller, webhook_id)
-    require_match(call.if_match, store.tag(row))
+    call.require_version(store.tag(row))
     return row

@@ -53,7 +53,7 @@ def test_the_feed_matches(schema, client, make_shop, new_id):
     ok(shop.send("POST", "/orders/A/complete"))
     ok(client.post(f"{shop.path}/history", content=(ROOT / "examples" / "quote-log.csv").read_bytes()))
     for _ in range(2):
-        ok(client.put(f"/v1/seasons/{new_id}", json=example("season")))
+        ok(client.put(f"/v1/seasons/{new_id}", json=example("season"), params={"force": True}))
     for path in (f"{shop.path}/history", shop.path, f"/v1/seasons/{new_id}"):
         assert client.delete(path).is_success
 

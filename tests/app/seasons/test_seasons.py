@@ -52,10 +52,21 @@ def test_revising_the_forecast_keeps_the_commits(client, path, admit):
     assert ok(client.get(f"{path}/policy"))["outlook"]["expected_margin"] == approx(31)
 
 
-def test_replacing_a_season_clears_its_commits_and_revisions(client, path, admit):
+def test_a_season_put_back_unchanged_keeps_its_commits_and_its_forecast(client, path, admit):
+    ok(admit("b", 7, commit=True))
+    ok(client.put(f"{path}/forecast", json={"prospects": [{"id": "c", "unit_margin": 2, "size": 3}]}))
+    before = client.get(path)
+    for body in (ok(before), PAIR):
+        again = client.put(path, json=body)
+        assert (ok(again, 200), again.headers["etag"]) == (ok(before), before.headers["etag"])
+    assert ok(admit("c", 4))["reason"] == "no_capacity"
+    assert ok(client.put(path, json=PAIR | {"capacity": 11}), 200)["commits"] == []
+
+
+def test_starting_a_season_over_clears_its_commits_and_revisions(client, path, admit):
     ok(admit("b", 7, commit=True))
     ok(client.put(f"{path}/forecast", json={"prospects": []}))
-    assert ok(client.put(path, json=ok(client.get(path))), 200)["commits"] == []
+    assert ok(client.put(path, json=ok(client.get(path)), params={"force": True}), 200)["commits"] == []
     assert ok(admit("a", 10))["threshold"] == approx(21)
     assert client.delete(path).status_code == 204
     refused(admit("a", 10), 404)
@@ -66,4 +77,5 @@ def test_the_papers_season_has_its_recomputed_figures(client, new_id):
     policy = ok(client.get(f"/v1/seasons/{new_id}/policy"))
     assert (policy["expected_margin"], policy["target_bonus"]) == approx((53.326, 12.14), abs=0.005)
     assert policy["outlook"]["expected_margin"] == approx(policy["expected_margin"])
+    assert policy["relative_gap"] == approx(1 - policy["expected_margin"] / policy["bound"])
     assert new_id in [each["id"] for each in ok(client.get("/v1/seasons", params={"limit": 1000}))["items"]]

@@ -25,8 +25,10 @@ export const randomHex = (bytes) =>
 async function fetchOnce(method, path, body, headers) {
   const isJson = body !== undefined && !(body instanceof Blob);
   const type = body && { "Content-Type": isJson ? "application/json" : "application/octet-stream" };
+  // Relative to the page, which a proxy may serve under a prefix.
+  const url = `.${path}`;
   try {
-    return await fetch(path, { method, body: isJson ? JSON.stringify(body) : body, headers: { ...headers, ...type } });
+    return await fetch(url, { method, body: isJson ? JSON.stringify(body) : body, headers: { ...headers, ...type } });
   } catch {
     throw new Problem({ code: "offline", detail: "The service cannot be reached. It is safe to try again." });
   }

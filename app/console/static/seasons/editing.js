@@ -59,7 +59,7 @@ export function restartCard({ season, path, etag }, schema) {
 
   async function restart(definition) {
     const agreed = !season.commits.length || (await confirmLoss("Start over?", `This clears ${calls}.`, "Start over"));
-    if (agreed) await store(path, definition, etag);
+    if (agreed) await store(`${path}?force=true`, definition, etag);
   }
 
   async function remove() {
