@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from app.events.schema import Event
 from app.shared.answers import timestamp
-from app.shared.database import Json, Serial, lock, metadata
+from app.shared.database import EVENTS_RANK, Json, Serial, lock, metadata
 
 events = sa.Table(
     "events",
@@ -42,6 +42,6 @@ def record_each(
     connection: sa.Connection, at: float, kind: str, subject: str, actor: str, data: Sequence[Any], version: int | None
 ) -> None:
     # Held until the commit, so that serials appear in order and a reader's cursor never passes an unseen one.
-    lock(connection, "events", rank=2)
+    lock(connection, "events", EVENTS_RANK)
     common = {"at": at, "type": kind, "subject": subject, "actor": actor, "policy_version": version}
     connection.execute(events.insert(), [common | {"data": each} for each in data])
