@@ -5,7 +5,6 @@ programme proposes the fees, and the knapsacks' sets go back into it. Its fees s
 round prices a point between them and the best fees so far (Wentges).
 """
 
-import heapq
 import itertools
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from solvers.assignment.knapsack import best_sets
 from solvers.assignment.master import Master
 from solvers.assignment.network import Incumbent, Network
 from solvers.assignment.relaxation import Relaxed
+from solvers.common.frontier import Frontier
 from solvers.common.kernels import Bools, Floats, Ints
 from solvers.common.watch import Watch
 
@@ -31,7 +31,6 @@ MAX_OPEN_NODES = 100_000
 
 @dataclass(order=True)
 class _Node:
-    negated_bound: float
     number: int
     packed: bytes = field(compare=False)
     """The allowed pairs, a bit each."""
@@ -42,15 +41,14 @@ class Tree:
     def __init__(self, network: Network, best: Incumbent, start: Relaxed, watch: Watch) -> None:
         self._network, self._best, self._watch = network, best, watch
         self._earnings, self._numbers = network.earnings, itertools.count()
-        self._nodes: list[_Node] = []
-        self._closed = -np.inf
+        self._nodes: Frontier[_Node] = Frontier()
+        self._bound_in_hand = -np.inf
         self._open(np.isfinite(network.margin), start.bound, start.fees)
         self._master, self._rounds = Master(network, best), self._all_rounds()
 
     @property
     def bound(self) -> float:
-        # The node at the top of the heap is tightened in place, and may have fallen below the two after it.
-        return max(self._closed, self._best.profit, *(-node.negated_bound for node in self._nodes[:3]))
+        return max(self._nodes.bound, self._best.profit, self._bound_in_hand)
 
     def suggest(self, assignment: Ints) -> None:
         self._master.add_around(assignment)
@@ -64,36 +62,36 @@ class Tree:
         return False
 
     def _all_rounds(self) -> Iterator[float]:
-        """Search, best bound first, and yield the work of each round. A node stays open while it is worked on."""
+        """Search, best bound first, and yield the work of each round."""
         shape = self._earnings.shape
         while 0 < len(self._nodes) < MAX_OPEN_NODES and not self._best.meets(self.bound):
-            node = self._nodes[0]
+            self._bound_in_hand, node = self._nodes.pop()
             allowed = np.unpackbits(np.frombuffer(node.packed, np.uint8), count=shape[0] * shape[1]).reshape(shape) > 0
             shares = yield from self._tighten(node, allowed)
-            heapq.heappop(self._nodes)
-            if self._best.meets(-node.negated_bound):
-                self._closed = max(self._closed, -node.negated_bound)
+            bound, self._bound_in_hand = self._bound_in_hand, -np.inf
+            if self._best.meets(bound):
+                self._nodes.close(bound)
                 continue
             for child in self._children(allowed, shares):
-                self._open(child, -node.negated_bound, node.fees)
+                self._open(child, bound, node.fees)
 
     def _open(self, allowed: Bools, bound: float, fees: Floats) -> None:
         if (allowed.sum(axis=0) == 1).all():
             self._best.offer(allowed.argmax(axis=0))
         elif allowed.any(axis=0).all():
-            heapq.heappush(self._nodes, _Node(-bound, next(self._numbers), np.packbits(allowed).tobytes(), fees))
+            self._nodes.push(bound, _Node(next(self._numbers), np.packbits(allowed).tobytes(), fees))
 
     def _tighten(self, node: _Node, allowed: Bools) -> Generator[float, None, Floats]:
-        """Lower the node's bound, and return the master's last shares."""
+        """Lower the bound of the node in hand, and return the master's last shares."""
         best, master, shares = self._best, self._master, allowed / allowed.sum(axis=0)
         master.restrict(allowed)
         earnings, effort, smoothing = np.where(allowed, self._earnings, -np.inf), LEAST_EFFORT, SMOOTHING
         rents, _, work = self._price(earnings - node.fees, np.zeros(len(allowed)), effort)
         bound, stalls = node.fees.sum() + rents.sum(), 0
         while True:
-            node.negated_bound = max(node.negated_bound, -float(bound))
+            self._bound_in_hand = min(self._bound_in_hand, float(bound))
             yield work + ROUND_WORK
-            if best.meets(-node.negated_bound) or not (blend := master.solve(self._watch)):
+            if best.meets(self._bound_in_hand) or not (blend := master.solve(self._watch)):
                 return shares
             shares = blend.shares
             best.offer(np.where(allowed, shares, -1).argmax(axis=0))

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.assignment.problem import AssignmentProblem
 from solvers.common.kernels import Floats, Ints, kernel
-from solvers.common.proof import target_slack
+from solvers.common.proof import BestSoFar
 
 
 class Network(NamedTuple):
@@ -94,7 +94,7 @@ def expected_profit(network: Network, sites: Ints) -> float:
     return profit
 
 
-class Incumbent:
+class Incumbent(BestSoFar):
     """The best assignment so far."""
 
     def __init__(self, network: Network, sites: Ints) -> None:
@@ -105,10 +105,3 @@ class Incumbent:
         profit = expected_profit(self._network, sites)
         if profit > self.profit:
             self.sites, self.profit = sites.copy(), profit
-
-    @property
-    def slack(self) -> float:
-        return target_slack(self.profit)
-
-    def meets(self, bound: float) -> bool:
-        return bound <= self.profit + self.slack

@@ -1,6 +1,6 @@
 """When a search may stop, and how an answer says whether it is proved."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 Method: TypeAlias = Literal["exact", "approximate"]
 
@@ -23,6 +23,23 @@ def cost_gap(cost: float, bound: float) -> float:
 def target_slack(profit: float) -> float:
     """How far above `profit` a bound may lie when a search stops."""
     return TARGET_GAP * max(abs(profit), 1.0)
+
+
+class _HasProfit(Protocol):
+    @property
+    def profit(self) -> float: ...
+
+
+class BestSoFar:
+    """A base for whatever holds the best `profit` that a search has found."""
+
+    @property
+    def slack(self: _HasProfit) -> float:
+        return target_slack(self.profit)
+
+    def meets(self: _HasProfit, bound: float) -> bool:
+        """Whether nothing under `bound` is worth searching for."""
+        return bound <= self.profit + target_slack(self.profit)
 
 
 def reported_bound(profit: float, bound: float) -> float:

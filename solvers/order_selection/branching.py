@@ -1,12 +1,12 @@
 """The best setups for any margins: branch and bound on the relaxation, which is seldom fractional."""
 
-import heapq
 import itertools
 from collections.abc import Callable
 
 import numpy as np
 
 from solvers.common.formulation import ticker
+from solvers.common.frontier import Frontier
 from solvers.common.kernels import Bools, Floats, kernel
 from solvers.common.watch import Watch
 from solvers.order_selection.margins import MarginTable, SetupChoice
@@ -58,15 +58,15 @@ class SetupSearch:
         profit = profit_of(best)
         slack = ROUNDING * max(abs(profit), 1.0)
         numbers = itertools.count()
-        nodes = [(-bound_at(root_levels, forced, ~self._nowhere)[0], next(numbers), forced, ~self._nowhere)]
-        unresolved = -np.inf
+        nodes: Frontier[tuple[int, Bools, Bools]] = Frontier()
+        nodes.push(bound_at(root_levels, forced, ~self._nowhere)[0], (next(numbers), forced, ~self._nowhere))
         self._relaxation.count_only(counted)
-        while nodes and -nodes[0][0] > profit + slack:
-            inherited, number, opened, allowed = nodes[0]
+        while nodes.top > profit + slack:
+            inherited, (number, opened, allowed) = nodes.pop()
             relaxed = self._relaxation.solve(opened, allowed, self._watch, self._tick)
             if relaxed is None:
+                nodes.close(inherited)
                 break
-            heapq.heappop(nodes)
             shares, levels = relaxed
             root_levels = root_levels if number else levels
             bound, surplus = bound_at(levels, opened, allowed)
@@ -78,16 +78,15 @@ class SetupSearch:
             if (candidate_profit := profit_of(candidate)) > profit:
                 best, profit = candidate, candidate_profit
             if not fractional or bound <= profit + slack:
-                unresolved = max(unresolved, min(bound, -inherited))
+                nodes.close(min(bound, inherited))
                 continue
             # Going against a setup's surplus lowers the bound by that much, which settles many of them.
             settled = allowed & ~opened & (bound - np.abs(surplus) <= profit)
             opened, allowed = opened | (settled & (surplus > 0)), allowed & ~(settled & (surplus < 0))
             branch = np.arange(len(shares)) == doubt.argmax()
             for child in ((opened | branch, allowed | branch), (opened & ~branch, allowed & ~branch)):
-                heapq.heappush(nodes, (max(-bound, inherited), next(numbers), *child))
-        bound = max(unresolved, -nodes[0][0] if nodes else -np.inf)
-        return SetupChoice(best, profit, bound if bound > profit + slack else profit), root_levels
+                nodes.push(min(bound, inherited), (next(numbers), *child))
+        return SetupChoice(best, profit, nodes.bound if nodes.bound > profit + slack else profit), root_levels
 
 
 def _improve(

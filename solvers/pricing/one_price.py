@@ -6,13 +6,13 @@ and limited capacity add to that cost. The burden never rises with the price, so
     profit <= the highest margin between them - burden(the higher price).
 """
 
-import heapq
 import itertools
 import math
 
 import numpy as np
 
 from solvers.common.formulation import ticker
+from solvers.common.frontier import Frontier
 from solvers.common.kernels import Bools, Floats
 from solvers.common.watch import Watch
 from solvers.pricing.lots import cheapest_setups
@@ -120,20 +120,20 @@ class OnePrice:
         market, tick = self.market, ticker(watch)
         low, high = self.ranges[0][0], self.ranges[-1][1]
         least_burden = 0.0 if market.curves.kind == LINEAR else float(market.setup_cost[0])
-        nodes = [(least_burden - self.highest_margin(low, high), low, high, least_burden)]
-        unresolved = 0.0
-        while nodes and not best.meets(-nodes[0][0]) and tick():
-            negated_bound, low, high, burden = heapq.heappop(nodes)
+        nodes: Frontier[tuple[float, float, float]] = Frontier(floor=0.0)
+        nodes.push(self.highest_margin(low, high) - least_burden, (low, high, least_burden))
+        while nodes and not best.meets(nodes.top) and tick():
+            bound, (low, high, burden) = nodes.pop()
             price = (low + high) / 2 if high < math.inf else 2 * low
             if not low < price < min(high, HIGHEST_PRICE):
-                unresolved = max(unresolved, -negated_bound)
+                nodes.close(bound)
                 continue
             demand = market.curves.demand(price)
             cost, setups = cheapest_setups(market, demand)
-            heapq.heappush(nodes, (burden - self.highest_margin(price, high), price, high, burden))
+            nodes.push(self.highest_margin(price, high) - burden, (price, high, burden))
             if cost < math.inf:
                 burden = cost - float(self._cheapest @ demand)
-                heapq.heappush(nodes, (burden - self.highest_margin(low, price), low, price, burden))
+                nodes.push(self.highest_margin(low, price) - burden, (low, price, burden))
                 if price * demand.sum() - cost > best.profit:
                     best = self.polished(best.or_better(self.plan(setups, price)))
-        return best, max(unresolved, -nodes[0][0] if nodes else 0.0)
+        return best, nodes.bound

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.common.kernels import Bools, Floats, kernel
-from solvers.common.proof import target_slack
+from solvers.common.proof import BestSoFar
 from solvers.pricing.answer import PricingCosts
 from solvers.pricing.market import Market
 
@@ -13,7 +13,7 @@ ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(BestSoFar):
     prices: Floats
     demand: Floats
     produce: Floats
@@ -38,13 +38,6 @@ class Plan:
     @property
     def setups(self) -> Bools:
         return self.produce > 0
-
-    @property
-    def slack(self) -> float:
-        return target_slack(self.profit)
-
-    def meets(self, bound: float) -> bool:
-        return bound <= self.profit + self.slack
 
     def or_better(self, other: "Plan | None") -> "Plan":
         return other if other is not None and other.profit > self.profit else self

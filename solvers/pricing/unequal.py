@@ -1,12 +1,12 @@
 """Both price policies when capacities differ between periods."""
 
-import heapq
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
 from solvers.common.formulation import ticker
+from solvers.common.frontier import Frontier
 from solvers.common.kernels import Bools
 from solvers.common.watch import Watch
 from solvers.pricing.market import Market, best_sales
@@ -45,22 +45,23 @@ def search_one_price(pricing: OnePrice, best: Plan, bound: float, watch: Watch) 
 
 def _best_first(searches: list[tuple[float, TangentSearch]], best: Plan, watch: Watch) -> tuple[Plan, float]:
     """Always work on the search with the highest bound: its relaxation first, then round after round."""
-    queue = [(-bound, number, False, search) for number, (bound, search) in enumerate(searches)]
-    heapq.heapify(queue)
-    tick, closed = ticker(watch), 0.0
-    while queue and not best.meets(-queue[0][0]) and tick():
-        negated_bound, number, relaxed, search = heapq.heappop(queue)
+    queue: Frontier[tuple[int, bool, TangentSearch]] = Frontier(floor=0.0)
+    for number, (bound, search) in enumerate(searches):
+        queue.push(bound, (number, False, search))
+    tick = ticker(watch)
+    while queue and not best.meets(queue.top) and tick():
+        inherited, (number, relaxed, search) = queue.pop()
         if relaxed:
             # Leave time for the other ranges, unless there is too little to share.
-            rivals = queue and not best.meets(-queue[0][0]) and watch.seconds_left > 1
+            rivals = queue and not best.meets(queue.top) and watch.seconds_left > 1
             best, bound, promising = search.round(best, watch.part(0, 0.5 if rivals else 1, 0.5 if rivals else 1))
         else:
             (best, bound), promising = search.relaxed(best, watch), True
         if promising:
-            heapq.heappush(queue, (max(negated_bound, -bound), number, True, search))
+            queue.push(min(inherited, bound), (number, True, search))
         else:
-            closed = max(closed, min(bound, -negated_bound))
-    return best, max(closed, -queue[0][0] if queue else 0.0)
+            queue.close(min(bound, inherited))
+    return best, queue.bound
 
 
 def _improved(best: Plan, priced: Callable[[Bools], Plan], tick: Callable[[], bool]) -> Plan:

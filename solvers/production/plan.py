@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from solvers.common.kernels import Floats
-from solvers.common.proof import target_slack
+from solvers.common.proof import BestSoFar
 from solvers.production.answer import ProductionCosts
 from solvers.production.shop import Shop
 
@@ -96,7 +96,7 @@ def lot_for_lot(shop: Shop) -> Plan:
     return Plan(plan.level, plan.regular * pays, plan.overtime, plan.bought, plan.delivered * pays[shop.due])
 
 
-class Incumbent:
+class Incumbent(BestSoFar):
     """The best feasible plan so far."""
 
     def __init__(self, shop: Shop) -> None:
@@ -110,10 +110,3 @@ class Incumbent:
         profit = plan.profit(self._shop)
         if profit > self.profit + ROUNDING * abs(self.profit):
             self.plan, self.profit = plan, profit
-
-    @property
-    def slack(self) -> float:
-        return target_slack(self.profit)
-
-    def meets(self, bound: float) -> bool:
-        return bound <= self.profit + self.slack
