@@ -2,7 +2,6 @@
 
 import json
 import math
-import zlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -12,10 +11,11 @@ from solvers.admission.chains import MAX_CELLS
 from solvers.admission.demand import Demand
 from solvers.admission.problem import MAX_CAPACITY, MAX_PROSPECTS
 from solvers.admission.recursion import final_rows, state_count
+from solvers.common.checksum import body_start, is_sealed, seal
 from solvers.common.kernels import Floats, Ints
 
 _MAGIC = b"OWSEASN1"
-_PREFIX = 16
+_PREFIX = body_start(_MAGIC)
 _TYPES = ("<i8", "<f8", "<i8", "<i8", "<f8", "<f8")
 
 Parts: TypeAlias = tuple[list[str], Ints, Demand, bool, float, Floats | None]
@@ -32,10 +32,7 @@ def encode(
     # Padding keeps the arrays aligned, so that they can be read in place.
     chunks: list[bytes | memoryview] = [header + b" " * (-(len(header) + 1) % 8) + b"\n"]
     chunks += [np.ascontiguousarray(array, dtype).data for array, dtype in zip(arrays, _TYPES, strict=True)]
-    checksum = 0
-    for chunk in chunks:
-        checksum = zlib.crc32(chunk, checksum)
-    return b"".join([_MAGIC, checksum.to_bytes(8, "little"), *chunks])
+    return seal(_MAGIC, chunks)
 
 
 def decode(data: bytes) -> Parts:
@@ -46,8 +43,7 @@ def decode(data: bytes) -> Parts:
 
 
 def _decode(data: bytes) -> Parts:
-    checksum = zlib.crc32(memoryview(data)[_PREFIX:])
-    _check(data[:_PREFIX] == _MAGIC + checksum.to_bytes(8, "little"), "checksum")
+    _check(is_sealed(_MAGIC, data), "checksum")
     offset = data.index(b"\n", _PREFIX) + 1
     ids, grid, in_lots, has_target, bonus, lengths = json.loads(data[_PREFIX:offset])
     _check(all(type(number) is int and number >= 0 for number in [*grid, *lengths]), "header")
