@@ -143,8 +143,13 @@ def _cell(capacity: Ints, orders: Floats, window: int, arrivals: float) -> float
     if usual <= min(1.5 * count, MOST_CELLS):
         return 1.0
     choices = usual / np.arange(math.ceil(1.2 * count), math.floor(0.8 * count) - 1, -1).clip(max=usual)
-    errors = [np.abs(np.maximum(np.rint(capacity / size), capacity > 0) * size - capacity).sum() for size in choices]
-    return float(choices[np.argmin(np.round(errors / totals.sum(), 3))])
+    return least_distorting(choices, capacity)
+
+
+def least_distorting(cells: Floats, capacity: Ints) -> float:
+    """The first of these cell sizes that changes capacity least, to a thousandth, when it is rounded to whole cells."""
+    errors = [np.abs(np.maximum(np.rint(capacity / size), capacity > 0) * size - capacity).sum() for size in cells]
+    return float(cells[np.argmin(np.round(errors / capacity.sum(), 3))])
 
 
 def _in_cells(orders: Floats, cell: float) -> Floats:

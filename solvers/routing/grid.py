@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.acceptance.grid import least_distorting
 from solvers.common.distributions import Uniform
 from solvers.common.kernels import Floats, Ints
 from solvers.routing.problem import MAX_REACH, Shop
@@ -106,8 +107,7 @@ def _cell(steps: Ints, sizes: Floats, weights: Floats, most: int) -> float:
     if usual <= count * 1.25:
         return 1.0
     choices = usual / np.arange(math.ceil(1.25 * count), math.floor(0.75 * count) - 1, -1)
-    errors = [np.abs(np.maximum(np.rint(steps / size), steps > 0) * size - steps).sum() for size in choices]
-    return float(choices[np.argmin(np.round(errors / totals.sum(), 3))])
+    return least_distorting(choices, steps)
 
 
 def _draw_orders(shop: Shop) -> tuple[Floats, Floats, Ints]:
