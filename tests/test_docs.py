@@ -145,8 +145,18 @@ def test_the_quotes_of_the_readme_are_accepted_on_any_day(shop, moment, tmp_path
 @pages_with("python")
 def test_python_examples_run(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
-    exec("\n".join(text for language, text in blocks(page) if language == "python"), {})
-    assert capsys.readouterr().out
+    found, names = blocks(page), {}
+    fitted = page.stem in ("acceptance", "routing")
+    for (language, code), (next_language, shown) in zip(found, [*found[1:], ("", "")], strict=True):
+        if language != "python":
+            continue
+        assert next_language == "text" and shown.strip(), f"a text block must show what this prints:\n{code}"
+        exec(code, names)
+        printed = capsys.readouterr().out
+        if fitted:
+            assert_shows(shown, printed, FITTED, printed)
+        else:
+            assert printed == shown
 
 
 def test_links_lead_somewhere():
