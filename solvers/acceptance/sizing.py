@@ -1,15 +1,13 @@
 """What the exact recursion would cost for a shop, found without building anything."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from solvers.common.distributions import Discrete, Distribution, Uncertain, Uniform
 from solvers.common.kernels import Floats, Ints
-
-if TYPE_CHECKING:
-    from solvers.acceptance.problem import Shop
 
 # Work is counted in updates of one table entry, of which a processor does a few thousand million a second.
 AUTO_WORK, AUTO_BYTES = 8e9, 64e6
@@ -19,6 +17,46 @@ MAX_ARRIVAL_WORK = 5e9
 _CALL_WORK = 50_000
 # Expected Poisson arrivals from one row of a table to the next. The finest that comes cheap is used.
 _SPACINGS = (0.02, 0.05, 0.1, 0.25)
+
+
+# A shop sizes its table to check itself, so it is known here only by what is read from it.
+class _OrderType(Protocol):
+    @property
+    def workload(self) -> Uncertain: ...
+    @property
+    def lead_time(self) -> Uncertain: ...
+    @property
+    def earnings(self) -> Uncertain: ...
+    @property
+    def splittable(self) -> bool: ...
+    @property
+    def earliest_start(self) -> int: ...
+
+
+class _Forecast(Protocol):
+    @property
+    def order_types(self) -> Sequence[_OrderType]: ...
+
+
+class _Shop(Protocol):
+    @property
+    def forecast(self) -> _Forecast: ...
+    @property
+    def regular_steps(self) -> Ints: ...
+    @property
+    def overtime_steps(self) -> Ints: ...
+    @property
+    def window_steps(self) -> int: ...
+    @property
+    def step(self) -> float: ...
+    @property
+    def reach(self) -> int: ...
+    @property
+    def poisson(self) -> bool: ...
+    @property
+    def arrival_counts(self) -> Floats: ...
+    @property
+    def interest_rate(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -48,7 +86,7 @@ def window_sums(values: Floats, reach: int) -> Floats:
     return totals[np.minimum(np.arange(len(values)) + reach, len(values))] - totals[:-1]
 
 
-def table_size(shop: "Shop") -> TableSize:
+def table_size(shop: _Shop) -> TableSize:
     digits = window_sums(np.log(shop.regular_steps + shop.overtime_steps + 1.0), shop.reach)
     books = np.exp(np.minimum(digits, 200))
     arrival_work = books * _work_per_book(shop) + _CALL_WORK
@@ -68,7 +106,7 @@ def table_size(shop: "Shop") -> TableSize:
     return next((one for one in sizes if one.work <= AUTO_WORK / 8 and one.total_bytes <= AUTO_BYTES / 4), sizes[-1])
 
 
-def _work_per_book(shop: "Shop") -> float:
+def _work_per_book(shop: _Shop) -> float:
     most = shop.window_steps + 1.0
     deepest: dict[tuple[bool, int], float] = {}
     work = 10.0
