@@ -56,6 +56,19 @@ def test_a_limited_key_learns_nothing_of_other_resources(locked):
     assert "mill" in client.get("/v1/resources").text
 
 
+def test_a_limited_key_s_metrics_count_only_its_own_decisions(locked):
+    def counts():
+        lines = locked.clients["mill-only"].get("/metrics").text.splitlines()
+        counters = (line.rsplit(" ", 1) for line in lines if "_total{" in line or "_count{" in line)
+        return {name: float(count) for name, count in counters}
+
+    accepted = 'orderworth_decisions_total{decision="accept",kind="quote"}'
+    before = counts()
+    for name in ("lathe", "mill", "lathe"):
+        ok(locked.clients["root"].post(f"/v1/resources/{name}/quotes", json=RFQ))
+    assert counts() == before | {accepted: before.get(accepted, 0) + 1}
+
+
 def test_a_job_is_private_to_its_key(locked):
     started = locked.clients["sales"].post(
         "/v1/planning/pricing", json=example("pricing"), headers={"Prefer": "wait=0"}

@@ -20,6 +20,14 @@ def test_every_model_says_how_good_its_answer_is(client, model):
     answer = ok(client.post(model.path, json=example(model.name)), 200)
     assert answer["explanation"]
     assert answer["method"] == "exact" or (answer["bound"] is not None and answer["gap"] >= 0)
+    value, bound = answer[model.objective], answer["bound"]
+    assert answer["relative_gap"] == (None if bound is None else approx(abs(bound - value) / max(bound, value)))
+
+
+def test_a_policy_s_two_gaps_are_shares_of_the_profit_and_of_the_bound(client):
+    policy = ok(client.get("/v1/resources/demo/policy"))
+    profit, bound = policy["benchmarks"]["policy"], policy["bound"]
+    assert (policy["gap"], policy["relative_gap"]) == approx((bound / profit - 1, 1 - profit / bound))
 
 
 def test_a_sweep_gives_one_result_for_each_value(client):

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from datetime import date, timedelta
 from urllib.parse import quote
 
@@ -235,3 +236,19 @@ def test_the_feed_lists_every_change_in_order(make_shop, client):
     changes = ["order.held", "order.declined", "order.amended", "order.confirmed", "order.cancelled"]
     assert [event["type"] for event in events] == ["resource.created", "policy.solved", *changes]
     assert {(event["actor"], event["policy_version"]) for event in events[2:]} == {("local", 1)}
+
+
+def test_put_and_patch_give_the_same_advice_after_a_cancellation(make_shop):
+    shop, terms = make_shop(undated()), {"workload": 2, "lead_time": 2, "price": 900}
+    shop.order("A", **terms)
+    ok(shop.send("DELETE", "/orders/A"))
+    for method in ("PUT", "PATCH"):
+        assert "a new id" in refused(shop.send(method, "/orders/A", terms | {"price": 950}), 409)["detail"]
+
+
+def test_the_parts_in_an_explanation_add_up_to_its_price(client):
+    for workload in range(4, 44, 4):
+        rfq = {"workload": workload, "lead_time": 4}
+        explanation = ok(client.post("/v1/resources/demo/quotes", json=rfq))["explanation"]
+        lowest, *parts = (int(re.sub("[,.]", "", each)) for each in re.findall(r"[\d,]+\.\d\d", explanation))
+        assert lowest == sum(parts), explanation

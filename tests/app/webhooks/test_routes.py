@@ -154,3 +154,8 @@ def test_keys_see_and_make_only_webhooks_within_their_reach(tmp_path, redis_serv
         manual.deliver()
     sent = [(call.path, call.event["type"]) for call in receiver.calls]
     assert sorted(sent) == [("/hook/all", "key.created")] * 2 + [("/hook/mill", "order.booked")]
+
+
+def test_if_none_match_does_not_overwrite_a_webhook(manual, receiver):
+    for status in (201, 412):
+        ok(manual.client.put(PATH, json={"url": receiver.url}, headers={"If-None-Match": "*"}), status)
