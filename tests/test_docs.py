@@ -55,20 +55,21 @@ def demo_at(now, folder, redis_url, commands, **settings):
         run_next(services, "policies", HANDLERS)
     review_plans(services)
 
-    def work():
+    def work(queue):
         while not stopping.wait(0.02):
             delivery.start_due(services)
-            for queue in ("policies", "models"):
-                run_next(services, queue, HANDLERS)
+            run_next(services, queue, HANDLERS)
 
-    worker = threading.Thread(target=work)
-    worker.start()
+    workers = [threading.Thread(target=work, args=(queue,)) for queue in ("policies", "models")]
+    for worker in workers:
+        worker.start()
     try:
         with in_this_process(api.create(services)) as address:
             yield address
     finally:
         stopping.set()
-        worker.join()
+        for worker in workers:
+            worker.join()
 
 
 def aimed_at(address, command):
