@@ -1,6 +1,6 @@
-"""Mixed load while workers and Redis are killed, then the book against the acknowledgements.
+"""Mixed load while workers and Redis are killed, then the books and a webhook against the acknowledgements.
 
-`python -m benchmarks.soak [SECONDS]`
+`python -m benchmarks.soak [SECONDS] [postgresql]`
 """
 
 import itertools
@@ -11,41 +11,59 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import psutil
 
 from benchmarks.measure import table
 from tests.app.shops import Shop, example, ok
-from tests.servers import Service, eventually
+from tests.app.webhooks.receiver import Receiver
+from tests.servers import Postgres, Service, eventually
 
-CLERKS = 3
+# A fixed plan, a moving one, and work centres. Each has two clerks.
+SHOPS = ("fixed", "demo", "demo-routed")
 VICTIMS = ("--queue policies", "--queue models", "valkey")
+TERMS = ("status", "price", "workload", "due_period")
 
 
-def clerk(shop: Shop, name: int, deadline: float, statuses: Counter[int]) -> dict[str, Any]:
+def enquiry(shop: Shop, chance: random.Random) -> dict[str, Any]:
+    price = {"price": chance.randint(0, 6000)}
+    if shop.name == "demo-routed":
+        part = chance.choice(list(example("parts")))
+        return price | {"part": part, "quantity": chance.randint(1, 40), "lead_time": chance.randint(5, 60)}
+    return price | {"workload": chance.randint(1, 40), "lead_time": chance.randint(1, 12)}
+
+
+def state_of(order: dict[str, Any], shop: Shop) -> tuple[Any, ...]:
+    """Only a fixed plan stays as it was acknowledged."""
+    return *(order[name] for name in TERMS), order["plan"] if shop.name == "fixed" else None
+
+
+def clerk(shop: Shop, name: int, deadline: float, statuses: Counter[int]) -> dict[tuple[str, str], Any]:
     """Works on orders of its own, and returns the last acknowledged state of each."""
     chance, acknowledged, open_ids = random.Random(name), {}, []
     for number in itertools.count():
         if time.monotonic() > deadline:
             break
-        rfq = {"workload": chance.randint(1, 40), "lead_time": chance.randint(1, 12), "price": chance.randint(0, 6000)}
+        rfq = enquiry(shop, chance)
         calls = [
             ("POST", "/quotes", rfq),
-            ("PUT", f"/orders/{name}-{number}", rfq | {"hold_for": chance.choice([None, "P1D"])}),
+            ("PUT", f"/orders/soak-{name}-{number}", rfq | {"hold_for": chance.choice([None, "P1D"])}),
         ]
         if open_ids:
             order = f"/orders/{chance.choice(open_ids)}"
             calls += [("PATCH", order, rfq), ("POST", f"{order}/confirm", None), ("DELETE", order, None)]
-        method, path, body = chance.choices(calls, [10, 4, 1, 1, 2][: len(calls)])[0]
+            calls += [("POST", f"{order}/complete", None)]
+        method, path, body = chance.choices(calls, [10, 4, 1, 1, 2, 1][: len(calls)])[0]
         answer = shop.send(method, path, body)
         statuses[answer.status_code] += 1
         if answer.is_success and path != "/quotes":
             order = answer.json()
-            acknowledged[order["id"]] = order["status"], order["revision"], order["plan"]
-            open_ids = [each for each in open_ids if each != order["id"]] + [order["id"]] * bool(order["plan"])
-        time.sleep(0.005)
+            acknowledged[shop.name, order["id"]] = state_of(order, shop)
+            is_open = order["status"] in ("booked", "held")
+            open_ids = [each for each in open_ids if each != order["id"]] + [order["id"]] * is_open
+        time.sleep(0.03)
     return acknowledged
 
 
@@ -56,7 +74,7 @@ def planner(shop: Shop, deadline: float, statuses: Counter[int]) -> None:
         statuses[shop.send("PUT", "/forecast", forecast, headers=soon).status_code] += 1
         body = example("pricing") | {"time_limit": chance.uniform(10, 20)}
         statuses[shop.client.post("/v1/planning/pricing", json=body, headers=soon).status_code] += 1
-        time.sleep(4)
+        time.sleep(8)
 
 
 def saboteur(service: Service, deadline: float) -> int:
@@ -73,50 +91,75 @@ def saboteur(service: Service, deadline: float) -> int:
 def everything(shop: Shop) -> Iterator[dict[str, Any]]:
     after: Any = 0
     while after is not None:
-        page = shop.get("/orders", after=after, limit=1000)
+        page = shop.get("/orders", search="soak-", after=after, limit=1000)
         yield from page["items"]
         after = page["next"]
 
 
-def main(seconds: int = 600) -> int:
-    with tempfile.TemporaryDirectory() as folder, Service(folder, "--demo") as service, ThreadPoolExecutor(9) as pool:
-        shop, deadline = Shop(service.client, "demo"), time.monotonic() + seconds
-        tallies: list[Counter[int]] = [Counter() for _ in range(CLERKS + 1)]
-        clerks = [pool.submit(clerk, Shop(service.connect(), "demo"), n, deadline, tallies[n]) for n in range(CLERKS)]
-        planning, kills = pool.submit(planner, shop, deadline, tallies[-1]), pool.submit(saboteur, service, deadline)
+def overbooked_periods(shop: Shop) -> int:
+    loads = [shop.get("/load", work_centre=centre) for centre in shop.get().get("work_centres", ())]
+    periods = [row for load in loads or [shop.get("/load")] for row in load["periods"]]
+    return sum(row["booked"] > row["regular"] + row["overtime"] + 1e-6 for row in periods)
+
+
+def undelivered(service: Service, receiver: Receiver, secret: str) -> int:
+    """The bookings that the feed has, and that did not arrive signed and in their turn."""
+    eventually(lambda: not ok(service.client.get("/v1/webhooks/soak"))["waiting"], 300)
+    booked, page = [], {"items": [None], "next": "0"}
+    while page["items"]:
+        page = ok(service.client.get("/v1/events", params={"after": page["next"], "limit": 1000}))
+        booked += [each["data"]["id"] for each in page["items"] if each["type"] == "order.booked"]
+    events = (call.verified(secret) for call in receiver.calls)
+    arrived = dict.fromkeys(each["data"]["id"] for each in events if each["type"] == "order.booked")
+    assert booked
+    return sum(one != other for one, other in itertools.zip_longest(booked, arrived))
+
+
+def soak(service: Service, receiver: Receiver, seconds: int) -> tuple[dict[str, int], dict[str, int]]:
+    """The facts, and the faults."""
+    client, shops = service.client, [Shop(service.client, name) for name in SHOPS]
+    ok(shops[0].send("PUT", "", example("machine-shop") | {"replan": False}))
+    secret = ok(client.put("/v1/webhooks/soak", json={"url": receiver.url, "events": ["order.*"]}))["secret"]
+    deadline, tallies = time.monotonic() + seconds, [Counter[int]() for _ in range(2 * len(SHOPS) + 1)]
+    with ThreadPoolExecutor(len(tallies) + 1) as pool:
+        clerks = [
+            pool.submit(clerk, Shop(service.connect(), name), number, deadline, tallies[number])
+            for number, name in enumerate(2 * SHOPS)
+        ]
+        planning = pool.submit(planner, shops[1], deadline, tallies[-1])
+        kills = pool.submit(saboteur, service, deadline).result()
         acknowledged = {name: state for each in clerks for name, state in each.result().items()}
-        planning.result(), kills.result()
+        planning.result()
 
-        def jobs(status: str) -> int:
-            return len(ok(shop.client.get("/v1/jobs", params={"status": status, "limit": 1000}))["items"])
+    def jobs(status: str) -> int:
+        return len(ok(client.get("/v1/jobs", params={"status": status, "limit": 1000}))["items"])
 
-        eventually(lambda: not jobs("queued") and not jobs("running"), 300)
-        stored = {order["id"]: (order["status"], order["revision"], order["plan"]) for order in everything(shop)}
-        promised: Counter[int] = Counter()
-        for row in (row for _, _, plan in acknowledged.values() if plan for row in plan["allocation"]):
-            promised[row["period"]] += row["regular"] + row["overtime"]
-        load, statuses = shop.get("/load")["periods"], sum(tallies, Counter())
-        faults = {
-            "Orders that differ from their acknowledgement": sum(
-                stored.get(name) != acknowledged.get(name) for name in stored.keys() | acknowledged.keys()
-            ),
-            "Periods overbooked, or not the sum of their orders": sum(
-                row["booked"] != promised[row["period"]] or row["booked"] > row["regular"] + row["overtime"]
-                for row in load
-            ),
-            "Answers of 500": statuses[500],
-            "Jobs failed": jobs("failed"),
-            "Policies not ready at the end": int(shop.get()["policy"]["status"] != "ready"),
-        }
-    facts = {
-        "Requests": statuses.total(),
-        "Orders": len(stored),
-        "Kills": kills.result(),
-        "Answers of 503": statuses[503],
+    eventually(lambda: not jobs("queued") and not jobs("running"), 300)
+    stored = {(shop.name, order["id"]): state_of(order, shop) for shop in shops for order in everything(shop)}
+    statuses = sum(tallies, Counter())
+    facts = {"Requests": statuses.total(), "Orders": len(stored), "Kills": kills, "Answers of 503": statuses[503]}
+    return facts | {"Events delivered": len(receiver.calls)}, {
+        "Orders that differ from their acknowledgement": sum(
+            stored.get(name) != acknowledged.get(name) for name in stored.keys() | acknowledged.keys()
+        ),
+        "Periods overbooked": sum(map(overbooked_periods, shops)),
+        "Orders at risk": sum(len(shop.get("/load")["at_risk"]) for shop in shops),
+        "Bookings not delivered in their turn": undelivered(service, receiver, secret),
+        "Answers of 500": statuses[500],
+        "Jobs failed": jobs("failed"),
+        "Policies not ready at the end": sum(shop.get()["policy"]["status"] != "ready" for shop in shops),
     }
-    table([f"In {seconds} s", "Count"], (facts | faults).items())
+
+
+def main(seconds: str = "600", database: str = "sqlite") -> int:
+    with ExitStack() as stack:
+        folder, receiver = stack.enter_context(tempfile.TemporaryDirectory()), stack.enter_context(Receiver())
+        url = stack.enter_context(Postgres()).new_database() if database == "postgresql" else ""
+        service = stack.enter_context(Service(folder, "--demo", webhook_hosts="127.0.0.1", database_url=url))
+        facts, faults = soak(service, receiver, int(seconds))
+    table([f"In {seconds} s on {database}", "Count"], (facts | faults).items())
     return any(faults.values())
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*sys.argv[1:]))
