@@ -56,7 +56,7 @@ def serve(services: Services, host: str, port: int, demo: bool, workers: bool) -
             timeout_graceful_shutdown=3,
         )
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        log.info(f"Starting at {address}. The first start compiles the solvers, which takes up to a minute.")
+        log.info(f"Starting at {address}. The first start compiles the solvers, which takes a minute or two.")
         threading.Thread(target=_say_when_ready, args=(services, demo, address), daemon=True).start()
         with Caretaker(services):
             _Server(config, services).run([listener])
