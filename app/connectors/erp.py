@@ -37,6 +37,10 @@ class Plant:
     timezone: str
     centres: Sequence[Centre]
 
+    def centre_name(self, centre: str) -> str:
+        """A centre that the ERP has retired has only its id."""
+        return next((each.name for each in self.centres if each.id == centre), centre)
+
 
 @dataclass(frozen=True)
 class PartOperation:

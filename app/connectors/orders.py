@@ -161,6 +161,6 @@ def write_plans(run: Run, sales: Sequence[Sale], booked: dict[str, Json]) -> Non
 
 def _lateness(run: Run, sale: Sale, finish: date | None, risk: Json) -> str:
     when = f"is planned to finish on {finish}" if finish else "does not fit into the weeks that are planned"
-    centre = next((each.name for each in run.plant.centres if each.id == risk.get("limited_by")), None)
-    cause = f" {centre} has too little time." if centre else ""
+    centre = risk.get("limited_by")
+    cause = f" {run.plant.centre_name(centre)} has too little time." if centre else ""
     return f"It is due on {sale.due_date}, but {when}.{cause} Add hours, or agree a later date."

@@ -59,7 +59,7 @@ def _priced(run: Run, sale: Sale, found: Json, lowest: float, due: date) -> str:
     by_centre = {name: sum(costs.values()) for name, costs in breakdown["work_centres"].items()}
     time = "the work centres' hourly cost"
     if breakdown["minimum_margin"] == 0 and any(by_centre.values()):
-        dearest = _centre_name(run, max(by_centre, key=by_centre.__getitem__))
+        dearest = run.plant.centre_name(max(by_centre, key=by_centre.__getitem__))
         time = f"overtime and the profit of other orders that it would crowd out, most of all at {dearest}"
     text = (
         f"{price:,.2f} {verdict} the lowest price worth taking for delivery by {due}, which is about {lowest:,.2f}: "
@@ -73,7 +73,7 @@ def _priced(run: Run, sale: Sale, found: Json, lowest: float, due: date) -> str:
 
 def _no_capacity(run: Run, found: Json, due: date, dates: Dates) -> str:
     centre = found["limited_by"]
-    cause = f"{_centre_name(run, centre)} has too little time" if centre else "its operations take longer than that"
+    cause = f"{run.plant.centre_name(centre)} has too little time" if centre else "its operations take longer than that"
     text = f"It cannot be finished by {due}: {cause}."
     if dates.earliest is None:
         return f"{text} It does not fit into the weeks that are planned."
@@ -81,7 +81,3 @@ def _no_capacity(run: Run, found: Json, due: date, dates: Dates) -> str:
         return f"{text} It is worth taking at this price for {dates.earliest}."
     later = f" At this price it is worth taking for {dates.worthwhile}." if dates.worthwhile else ""
     return f"{text} It can be finished by {dates.earliest}, but only at a higher price.{later}"
-
-
-def _centre_name(run: Run, centre: str) -> str:
-    return next((each.name for each in run.plant.centres if each.id == centre), centre)
