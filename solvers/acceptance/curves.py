@@ -22,7 +22,8 @@ from solvers.acceptance.options import (
     Free,
     total_cost,
 )
-from solvers.common.kernels import Floats, Ints, inlined, kernel
+from solvers.acceptance.terms import CellPrices
+from solvers.common.kernels import Floats, Ints, in_place, inlined, kernel
 
 Prices: TypeAlias = NDArray[np.float32]
 
@@ -73,28 +74,45 @@ def cell_of(steps: int, capacity: int, cells: int) -> tuple[int, int]:
     return cell, steps - cell * capacity // cells
 
 
-@kernel
-def listed_prices(curves: Curves, now: int, position: float, periods: int) -> tuple[Floats, Floats, Ints, Ints]:
-    """The fields of `CellPrices` for so many periods from `now`."""
+@in_place
+def list_prices(curves: Curves, now: int, position: float, periods: int, listed: CellPrices) -> None:
+    """Fill in so many periods from `now`, each as far as its cells go."""
     prices, layout = curves.prices, curves.layout
     block, weight = price_rows(curves, now, position)
-    width = prices.shape[1]
-    listed, counts = np.empty((2, periods, width)), np.empty((2, periods), dtype=np.int64)
     for ahead in range(periods):
         known = min(now + ahead, len(layout) - 1)
         near = known - now < curves.window
         row = block + known - now if near else known
         later = row + curves.window if near else row
-        for kind in range(2):
-            bottom = layout[known, OVERTIME_CELLS] if kind == REGULAR else 0
-            cells = max(layout[known, REGULAR_CELLS], 1) if kind == REGULAR else layout[known, OVERTIME_CELLS]
-            counts[kind, ahead], price = max(cells, 1), 0.0
-            for used in range(width):
-                if used < cells:
-                    cell = bottom + cells - 1 - used
-                    price = max(price, (1 - weight) * prices[row, cell] + weight * prices[later, cell])
-                listed[kind, ahead, used] = price
-    return listed[REGULAR], listed[OVERTIME], counts[REGULAR], counts[OVERTIME]
+        regular, overtime = max(layout[known, REGULAR_CELLS], 1), layout[known, OVERTIME_CELLS]
+        listed.regular_cells[ahead], listed.overtime_cells[ahead] = regular, max(overtime, 1)
+        price, listed.overtime[ahead, 0] = 0.0, 0.0
+        for used in range(regular):
+            cell = overtime + regular - 1 - used
+            price = max(price, (1 - weight) * prices[row, cell] + weight * prices[later, cell])
+            listed.regular[ahead, used] = price
+        price = 0.0
+        for used in range(overtime):
+            cell = overtime - 1 - used
+            price = max(price, (1 - weight) * prices[row, cell] + weight * prices[later, cell])
+            listed.overtime[ahead, used] = price
+
+
+@inlined
+def blank_prices(periods: int, width: int) -> CellPrices:
+    listed, counts = np.empty((2, periods, width)), np.empty((2, periods), dtype=np.int64)
+    return CellPrices(listed[REGULAR], listed[OVERTIME], counts[REGULAR], counts[OVERTIME])
+
+
+@kernel
+def listed_prices(curves: Curves, now: int, position: float, periods: int) -> CellPrices:
+    listed = blank_prices(periods, curves.prices.shape[1])
+    list_prices(curves, now, position, periods, listed)
+    for prices, cells in ((listed.regular, listed.regular_cells), (listed.overtime, listed.overtime_cells)):
+        for ahead in range(periods):
+            for cell in range(cells[ahead], prices.shape[1]):
+                prices[ahead, cell] = prices[ahead, cell - 1]
+    return listed
 
 
 @inlined

@@ -6,33 +6,30 @@ derivative on them: each chance of an order raises a cell's price by the mean, o
 at that cell, of what the cell adds to the order's gain. Every order is treated as splittable here.
 """
 
-from collections.abc import Sequence
-from typing import TypeAlias
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.acceptance.curves import OVERTIME_CELLS, REGULAR_CELLS, Curves
-from solvers.acceptance.grid import CHANCE, HIGH, LAST, LOW, SIZE, Grid, Pace, draw_grid
+from solvers.acceptance.grid import CHANCE, HIGH, LAST, LOW, SIZE, Grid, draw_grid
+from solvers.acceptance.passes import Period, backward, forward
 from solvers.acceptance.problem import Shop
-from solvers.acceptance.samples import book_orders, cell_gains, raise_prices
-from solvers.common.kernels import Bools, Floats, Ints
+from solvers.acceptance.samples import Books
+from solvers.common.kernels import Floats, Ints
+from solvers.common.threads import side_by_side
 from solvers.common.watch import Watch
 
-# Each pass's share of the most runs. The later half are averaged, which cancels their noise and their swings.
-PASSES = (0.25, 0.5, 0.5, 1, 1, 1, 1, 1)
+# For each pass, its batches' shares of the most runs. They are made side by side, and their prices are averaged.
+# So are those of the last two passes, which cancels their noise and their swings.
+PASSES = ((0.25, 0.25), (0.5, 0.5), (1, 1), (1, 1))
 # For the very largest shops, and beside exact tables, where the curves serve only the books that lie outside them.
-FEW_PASSES = (0.125,) * 4
+SMALL_PASSES = ((0.125,),) * 4
 FEWEST_RUNS, MOST_RUNS = 16, 256
 # Cells looked at in one pass, and periods of sample books kept, beyond which there are fewer runs.
 PASS_WORK, KEPT = 1.5e8, 5e7
 HAND = 8
 """The orders that each sample book is tried with."""
-EXPLORER_WEIGHT = 0.05
 EMPTY_STARTS = 0.35
-
-Samples: TypeAlias = Sequence[Sequence[NDArray[np.integer]]]
-"""For each period and node, the book of each run, followed by the explorers."""
 
 
 def fit_curves(shop: Shop, watch: Watch) -> Curves:
@@ -40,40 +37,43 @@ def fit_curves(shop: Shop, watch: Watch) -> Curves:
 
 
 class Fit:
-    """Prices here are per cell and include overtime cost. A book is its free cells in each period of the window."""
+    """Prices are held for each period: by the end of each node, the period ahead and the cell."""
 
-    cell_gains = staticmethod(cell_gains)
-    book_orders = staticmethod(book_orders)
-
-    def __init__(self, shop: Shop, grid: Grid) -> None:
-        self.shop, self.grid, self.rng = shop, grid, np.random.default_rng(0)
+    def __init__(self, shop: Shop, grid: Grid, moving: bool = False) -> None:
+        """`moving` is for the sample books, whatever the shop's plan."""
+        self.shop, self.grid, self.moving, self.rng = shop, grid, moving, np.random.default_rng(0)
         self.width = int(grid.cells.max()) + 1
         beyond = np.zeros(grid.window, dtype=np.int64)
-        self.cells = np.r_[grid.cells, beyond]
-        self.overtime = np.arange(self.width) < np.r_[grid.layout[:, OVERTIME_CELLS], beyond][:, None]
-        self.costs = self.overtime * np.r_[shop.overtime_costs * shop.step * grid.cell, beyond][:, None]
+        self.cells, self.overtime = np.r_[grid.cells, beyond], np.r_[grid.layout[:, OVERTIME_CELLS], beyond]
+        cost = np.r_[shop.overtime_costs * shop.step * grid.cell, beyond]
+        self.costs = (np.arange(self.width) < self.overtime[:, None]) * cost[:, None]
         self.exists = np.arange(self.width) <= np.r_[grid.cells, beyond - 1][:, None]
+        self.periods = [self._period(period) for period in range(shop.periods)]
         self.hands = self._deal()
         self.deck = grid.orders[self._pick(grid.orders[:, CHANCE], 1, 16384)[0]]
         self.deck[:, LOW] += self.rng.random(len(self.deck)) * (self.deck[:, HIGH] - self.deck[:, LOW])
-        work = sum(pace.steps for pace in grid.paces) * (grid.window * (grid.cells.mean() + 2 * HAND) + 20 * HAND)
+        per_order = 2 * grid.window + max(20, 2 * self.hands[:, :, SIZE].mean())
+        work = sum(pace.steps for pace in grid.paces) * (grid.window * grid.cells.mean() + HAND * per_order)
         kept = sum(pace.nodes for pace in grid.paces) * grid.window
         self.runs = int(np.clip(min(PASS_WORK / work, KEPT / kept), FEWEST_RUNS, MOST_RUNS))
 
     def solve(self, watch: Watch, effort: float = 1) -> Curves:
         """`effort` is the share of the usual runs to make."""
-        prices = self.backward(None, watch.part(0, 0))
+        window = self.grid.window
+        prices = [
+            np.tile(self.costs[now : now + window], (len(each.alive), 1, 1)) for now, each in enumerate(self.periods)
+        ]
         kept: list[list[Floats]] = []
-        passes = FEW_PASSES if self.shop.solved_exactly or self.runs == FEWEST_RUNS else PASSES
-        marks = np.cumsum((0, *passes)) / sum(passes)
-        for done, share in enumerate(passes):
-            part = watch.part(*marks[done : done + 2])
-            visited = self.forward(prices, max(round(effort * share * self.runs), FEWEST_RUNS), part.part(0, 0.2))
-            prices = self.backward(visited, part.part(0.2, 1))
-            kept = [*kept, prices][-len(passes) // 2 :]
+        passes = SMALL_PASSES if self.shop.solved_exactly or self.runs == FEWEST_RUNS else PASSES
+        marks = np.cumsum([0, *map(max, passes)]) / sum(map(max, passes))
+        for done, shares in enumerate(passes):
+            sizes = [max(round(effort * share * self.runs), FEWEST_RUNS) for share in shares]
+            batches = [partial(self._pass, prices, runs, self.rng.spawn(1)[0]) for runs in sizes]
+            prices = _mean(side_by_side(batches, watch.part(*marks[done : done + 2])))
+            kept = [*kept[-1:], prices]
             if watch.expired:
                 break
-        return self.curves([np.mean(versions, axis=0) for versions in zip(*kept, strict=True)])
+        return self.curves(_mean(kept))
 
     def _pick(self, weights: Floats, rows: int, count: int) -> Ints:
         """A Latin hypercube: each row draws once from each of `count` equal shares of the weight."""
@@ -96,111 +96,42 @@ class Fit:
         hands[:, :, CHANCE] = weights.sum() / stake[picks] / HAND
         return hands
 
-    def _alive(self, period: int, node: int) -> Bools:
-        """The cells that exist and have not perished by the middle of a node."""
-        alive = self.exists[period : period + self.grid.window].copy()
+    def _period(self, period: int) -> Period:
+        pace, ahead = self.grid.paces[period], slice(period, period + self.grid.window)
+        alive = np.tile(self.exists[ahead], (pace.nodes + 1, 1, 1))
         if self.shop.perishing:
-            overtime, regular = self.grid.layout[period, [OVERTIME_CELLS, REGULAR_CELLS]]
-            left = 1 - (node + 0.5) / self.grid.paces[period].nodes
+            overtime, regular = self.grid.layout[period, [OVERTIME_CELLS, REGULAR_CELLS]].tolist()
             slack = 0.5 if self.grid.cell > 1 else 1e-9
-            alive[0, int(overtime * left + slack) : overtime] = False
-            alive[0, overtime + int(regular * left + slack) :] = False
-        return alive
-
-    def _perish(self, books: Ints, alive: Bools) -> None:
-        if self.shop.perishing:
-            usable = np.flatnonzero(alive[0]) + 1
-            books[:, 0] = np.r_[0, usable][np.searchsorted(usable, books[:, 0], side="right")]
-
-    def _ranking(self, period: int, price: Floats, alive: Bools) -> Ints:
-        """The live cells, cheapest first. Regular time wins ties."""
-        ranks = np.where(self.overtime[period : period + len(price)], price * (1 + 1e-6) + 1e-300, price)
-        return np.argsort(np.where(alive, ranks, np.inf), axis=None, kind="stable")[: np.count_nonzero(alive)]
-
-    def _starts(self, runs: int) -> Ints:
-        """A shop quotes from whatever backlog it has, so most runs begin with one, of any length and depth."""
-        window = self.grid.window
-        length, free_share = 1.2 * window * self.rng.random((runs, 1)), self.rng.random((runs, 1)) ** 2
-        length[: int(EMPTY_STARTS * runs)] = 0
-        return np.rint(np.where(np.arange(window) < length, free_share, 1) * self.cells[:window]).astype(np.int64)
-
-    def forward(self, prices: list[Floats], runs: int, watch: Watch) -> Samples:
-        window, books = self.grid.window, self._starts(runs)
-        visited = []
-        for period, pace in enumerate(self.grid.paces):
-            growth, seen = self.shop.growth[period : period + window], []
             for node in range(pace.nodes):
-                alive, price = self._alive(period, node), prices[period][node + 1]
-                ranking = self._ranking(period, price, alive)
-                self._perish(books, alive)
-                explorers = self._explore(period, books, price, ranking, growth)
-                self._perish(explorers, alive)
-                seen.append(np.concatenate([books, explorers]).astype(np.uint8))
-                self._arrive(pace, books, price, ranking, growth)
-            visited.append(seen)
-            books = np.column_stack([books[:, 1:], np.full(runs, self.cells[period + window])])
-            watch.report((period + 1) / self.shop.periods)
-        return visited
+                left = 1 - (node + 0.5) / pace.nodes
+                alive[node + 1, 0, int(overtime * left + slack) : overtime] = False
+                alive[node + 1, 0, overtime + int(regular * left + slack) :] = False
+        capacity = self.cells[ahead], self.overtime[ahead], self.shop.growth[ahead], alive
+        return Period(self.moving, *capacity, pace.blocks, float(pace.active), pace.ticks, float(pace.chance))
 
-    def _arrive(self, pace: Pace, books: Ints, price: Floats, ranking: Ints, growth: Floats) -> None:
-        blocks = self.rng.binomial(pace.blocks, pace.active, len(books))
-        owners = np.repeat(np.arange(len(books)), self.rng.binomial(blocks * pace.ticks, pace.chance))
-        orders = self.deck[self.rng.integers(len(self.deck), size=len(owners))]
-        self.book_orders(books, owners, orders, price, ranking, growth)
+    def _starts(self, runs: int, rng: np.random.Generator) -> Books:
+        """A shop quotes from whatever backlog it has, so most runs begin with one, of any length and depth."""
+        window, cells = self.grid.window, self.cells[: self.grid.window]
+        length, free_share = 1.2 * window * rng.random((runs, 1)), rng.random((runs, 1)) ** 2
+        length[: round(EMPTY_STARTS * runs)] = 0
+        free = np.rint(np.where(np.arange(window) < length, free_share, 1) * cells)
+        return (cells - free if self.moving else free).astype(np.int16)
 
-    def _explore(self, period: int, books: Ints, price: Floats, ranking: Ints, growth: Floats) -> Ints:
-        """Half as many books again, much fuller or emptier, so that cells which no run reaches have a price too."""
-        count = len(books) // 4
-        explorers = books[self.rng.integers(len(books), size=2 * count)]
-        fuller, emptier = explorers[:count], explorers[count:]
-        self._fill(fuller, fuller, price, ranking, growth)
-        emptier += self._released(self.cells[period : period + self.grid.window] - emptier)
-        return explorers
-
-    def _fill(self, books: Ints, free: Ints, price: Floats, ranking: Ints, growth: Floats) -> None:
-        """Give each book an order for a random share of its `free` cells up to a random period."""
-        count, window = len(books), len(growth)
-        cuts = np.zeros((count, 6))
-        cuts[:, LAST] = np.minimum(self.rng.integers(2 * window, size=count), window - 1)
-        room = np.cumsum(free, axis=1)[np.arange(count), cuts[:, LAST].astype(np.int64)]
-        cuts[:, SIZE], cuts[:, LOW] = np.floor(np.maximum(room, 0) * self.rng.random(count)) + 1, np.inf
-        self.book_orders(books, np.arange(count), cuts, price, ranking, growth)
-
-    def _released(self, used: Ints) -> Ints:
-        """A random share of each book's used cells."""
-        some = used * self.rng.random((len(used), 1)) * 1.1 + self.rng.random(used.shape)
-        return np.minimum(some.astype(np.int64), used)
-
-    def backward(self, visited: Samples | None, watch: Watch) -> list[Floats]:
-        """For each period, the prices at its nodes' ends. With no books, capacity costs only its overtime."""
-        window, periods = self.grid.window, self.shop.periods
-        price = self.costs[periods : periods + window]
-        prices = []
-        for period in reversed(range(periods)):
-            pace = self.grid.paces[period]
-            price = np.vstack([self.costs[period], price[:-1]])
-            rows = [price]
-            for node in reversed(range(pace.nodes)):
-                if visited is not None and pace.chance > 0:
-                    price = self._node(period, node, price, visited[period][node].astype(np.int64))
-                rows.append(price)
-            prices.append(np.array(rows[::-1]))
-            watch.report(1 - period / periods)
-        return prices[::-1]
-
-    def _node(self, period: int, node: int, price: Floats, books: Ints) -> Floats:
-        """The prices before a node's arrivals, from those after them."""
-        pace, growth = self.grid.paces[period], self.shop.growth[period : period + self.grid.window]
-        weights = np.where(np.arange(len(books)) < len(books) * 2 // 3, 1, EXPLORER_WEIGHT)
-        alive = self._alive(period, node)
-        for _ in range(pace.blocks):
-            active = price.copy()
-            for _ in range(pace.ticks):
-                ranking, dealt = self._ranking(period, active, alive), int(self.rng.integers(len(self.hands)))
-                sums = self.cell_gains(books, weights, self.hands, dealt, active, ranking, growth)
-                raise_prices(active, sums, alive, pace.chance)
-            price = price + pace.active * (active - price)
-        return price
+    def _pass(self, prices: list[Floats], runs: int, rng: np.random.Generator, watch: Watch) -> list[Floats]:
+        """New prices, from the books that these ones lead to."""
+        window, count = self.grid.window, len(self.periods)
+        books, seen = self._starts(runs, rng), []
+        for now, period in enumerate(self.periods):
+            seen.append(forward(period, books, prices[now], self.deck, rng))
+            books[:, :-1], books[:, -1] = books[:, 1:], 0 if self.moving else self.cells[now + window]
+            watch.report(0.2 * (now + 1) / count)
+        fitted, later = [np.empty_like(each) for each in prices], self.costs[count : count + window]
+        for now in reversed(range(count)):
+            fitted[now][-1, 0], fitted[now][-1, 1:] = self.costs[now], later[:-1]
+            backward(self.periods[now], fitted[now], seen.pop(), self.hands, rng)
+            later = fitted[now][0]
+            watch.report(1 - 0.8 * now / count)
+        return fitted
 
     def curves(self, prices: list[Floats]) -> Curves:
         grid, periods = self.grid, self.shop.periods
@@ -212,3 +143,7 @@ class Fit:
         rows = np.concatenate([far, *(block.reshape(-1, self.width) for block in net)])
         first = np.cumsum([periods] + [len(block) * grid.window for block in net])
         return Curves(rows, first, grid.layout, grid.window)
+
+
+def _mean(versions: list[list[Floats]]) -> list[Floats]:
+    return [sum(others, first) / len(versions) for first, *others in zip(*versions, strict=True)]

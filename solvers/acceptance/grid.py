@@ -180,8 +180,10 @@ def _pace(shop: Shop, period: int, most_nodes: int, true: Moments, rounded: Mome
     # Evenly spaced chances vary too little for a Poisson count. Blocks that happen whole or not at all make it up.
     even = mean <= (1 - dispersion) * max(2 * mean, MOST_NODES) and dispersion < 1
     blocks = math.ceil(mean / (1 - dispersion if even else max(dispersion, 1)) - 1e-6)
+    # Time perishes in four stages, or fewer if orders come in bursts so rare that the current period hardly matters.
+    stages = 4 if dispersion < 4 else min(math.ceil(4 * mean / dispersion), 4)
     # Rounding the blocks up to fill the nodes evenly adds variance, so it is done as little as can be.
-    wanted = max(blocks, 4 if shop.perishing and shop.poisson else 1)
+    wanted = max(blocks, stages if shop.perishing and shop.poisson else 0, 1)
     blocks = math.ceil(wanted / most_nodes)
     nodes = math.ceil(wanted / blocks)
     mean /= nodes * blocks

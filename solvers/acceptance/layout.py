@@ -12,16 +12,40 @@ import numpy as np
 
 from solvers.acceptance.options import Free
 from solvers.acceptance.terms import CellPrices
-from solvers.common.kernels import Floats, Ints, inlined, kernel
+from solvers.common.kernels import Floats, Ints, in_place, inlined
 
 
 class Layout(NamedTuple):
-    cost: float
-    """Opportunity and overtime cost together. Infinite if the work does not fit."""
-    overtime_cost: float
+    """All but `tree` are by period, the current one first."""
+
+    steps: Ints
+    """All that could be used."""
     regular: Ints
-    """The steps that stay free in each period, like `overtime`."""
+    """The steps that stay free, like `overtime`."""
     overtime: Ints
+    price: Floats
+    """Of the next run of steps at one price, like `rank` and `size`."""
+    rank: Floats
+    size: Ints
+    lacking: Ints
+    """For each start, the work so far less the steps laid in that period. The last also counts all later periods."""
+    tree: Ints
+    """Each node holds the cheapest period among its leaves."""
+
+
+@inlined
+def blank_layout(periods: int) -> Layout:
+    counts, prices = np.empty((6, 4 * periods), dtype=np.int64), np.empty((2, 2 * periods))
+    return Layout(counts[0], counts[1], counts[2], prices[0], prices[1], counts[3], counts[4], counts[5])
+
+
+@inlined
+def clear_layout(layout: Layout, capacity: Free, regular_now: int, overtime_now: int, periods: int) -> None:
+    """Free every step. Of the current period, only the last `regular_now` and `overtime_now` are left."""
+    for period in range(periods):
+        layout.regular[period] = capacity.regular[period] if period else regular_now
+        layout.overtime[period] = capacity.overtime[period] if period else overtime_now
+        layout.steps[period] = layout.regular[period] + layout.overtime[period]
 
 
 @inlined
@@ -35,11 +59,10 @@ def _cell(left: int, capacity: int, cells: int) -> tuple[int, int]:
 
 
 @inlined
-def _cheapest_from(tree: Ints, ranks: Floats, start: int) -> int:
-    """The cheapest period from `start` on. Each node of the tree holds the cheapest of its leaves."""
+def _cheapest_from(tree: Ints, ranks: Floats, leaves: int, start: int) -> int:
     if start == 0:
         return tree[1]
-    node, best = len(ranks) + start, start
+    node, best = leaves + start, start
     while node > 1:
         if node % 2 == 0 and ranks[tree[node + 1]] <= ranks[best]:
             best = tree[node + 1]
@@ -48,8 +71,8 @@ def _cheapest_from(tree: Ints, ranks: Floats, start: int) -> int:
 
 
 @inlined
-def _set_rank(tree: Ints, ranks: Floats, period: int, rank: float) -> None:
-    ranks[period], node = rank, len(ranks) + period
+def _set_rank(tree: Ints, ranks: Floats, leaves: int, period: int, rank: float) -> None:
+    ranks[period], node = rank, leaves + period
     while node > 1:
         other = tree[node ^ 1]
         if ranks[other] < rank or (ranks[other] == rank and other > period):
@@ -58,29 +81,27 @@ def _set_rank(tree: Ints, ranks: Floats, period: int, rank: float) -> None:
         tree[node] = period
 
 
-@kernel
-def cheapest_layout(prices: CellPrices, capacity: Free, regular_now: int, overtime_now: int, work: Ints) -> Layout:
-    """Lay `work`, the steps by earliest start (row) and due period (column), into empty capacity.
+@in_place
+def lay_work(layout: Layout, prices: CellPrices, capacity: Free, work: Ints) -> tuple[float, float]:
+    """Add the cheapest steps until `work` fits: the steps by earliest start (row) and due period (column).
 
-    Index 0 is the current period, of which only the last `regular_now` and `overtime_now` steps are left. Overtime is
-    priced at no less than its period's dearest regular cell. Ties go to regular time, and then to the later period.
+    Returns their opportunity and overtime cost together, and their overtime cost. Both are infinite if it cannot fit.
+    Overtime is priced at no less than its period's dearest regular cell. Ties go to regular time, and then to the later
+    period.
     """
     starts, periods = work.shape
-    regular, overtime = capacity.regular[:periods].copy(), capacity.overtime[:periods].copy()
-    regular[0], overtime[0] = regular_now, overtime_now
+    usable, regular, overtime, price, ranks, size, lacking, tree = layout
     leaves = 1
     while leaves < periods:
         leaves *= 2
-    tree, ranks = np.empty(2 * leaves, dtype=np.int64), np.full(leaves, math.inf)
-    for node in range(2 * leaves - 1, 0, -1):
-        tree[node] = node - leaves if node >= leaves else tree[2 * node + 1]
-    # Each period's next run of steps at one price.
-    price, size = np.empty(periods), np.empty(periods, dtype=np.int64)
-    # For each start, the work so far less the steps laid in that period. The last also counts all later periods.
-    lacking = np.zeros(starts, dtype=np.int64)
+    for period in range(leaves):
+        tree[leaves + period], ranks[period], lacking[period] = period, math.inf, 0
+    for node in range(leaves - 1, 0, -1):
+        tree[node] = tree[2 * node + 1]
     cost, overtime_cost = 0.0, 0.0
     for due in range(periods):
         period, start, missing = due, min(due + 1, starts), 0
+        lacking[start - 1] -= usable[due] - regular[due] - overtime[due]
         while True:
             if regular[period] > 0:
                 cell, size[period] = _cell(regular[period], capacity.regular[period], prices.regular_cells[period])
@@ -94,16 +115,16 @@ def cheapest_layout(prices: CellPrices, capacity: Free, regular_now: int, overti
             else:
                 rank = math.inf
             if rank != ranks[period]:
-                _set_rank(tree, ranks, period, rank)
+                _set_rank(tree, ranks, leaves, period, rank)
             while missing <= 0 and start > 0:
                 start -= 1
                 lacking[start] += work[start, due]
                 missing += int(lacking[start])
             if missing <= 0:
                 break
-            period = _cheapest_from(tree, ranks, start)
+            period = _cheapest_from(tree, ranks, leaves, start)
             if ranks[period] == math.inf:
-                return Layout(math.inf, math.inf, regular, overtime)
+                return math.inf, math.inf
             steps = min(size[period], missing)
             missing -= steps
             lacking[min(period, starts - 1)] -= steps
@@ -113,4 +134,4 @@ def cheapest_layout(prices: CellPrices, capacity: Free, regular_now: int, overti
             else:
                 overtime[period] -= steps
                 overtime_cost += steps * capacity.cost[period]
-    return Layout(cost, overtime_cost, regular, overtime)
+    return cost, overtime_cost

@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.acceptance.demand import uniform_surplus
 from solvers.acceptance.grid import CHANCE, HIGH, LAST, LOW, SIZE
+from solvers.acceptance.samples import Books
 from solvers.common.kernels import Floats, Ints, inlined, kernel
 
 
@@ -32,7 +33,7 @@ def _blank(window: int, cells: int) -> _Laid:
 
 
 @inlined
-def _lay_out(book: Ints, ahead: Ints, laid: _Laid) -> int:
+def _lay_out(book: Books, ahead: Ints, laid: _Laid) -> int:
     """Give each cell, cheapest first, to the earliest due work that it can serve. Returns how many stay free."""
     # Until an order is tried, its two arrays hold the work not yet laid, and links to the next due period with some.
     window, left, later = len(book), laid.taken, laid.early_after
@@ -86,12 +87,15 @@ def _take(laid: _Laid, count: int, ahead: Ints, ranked: Floats, size: int, last:
 
 
 @kernel
-def book_moving_orders(books: Ints, owners: Ints, orders: Floats, price: Floats, ranking: Ints, growth: Floats) -> None:
-    """Offer each order to its owner's book. One with an infinite margin takes what it can get."""
+def book_moving_orders(
+    books: Books, offers: Ints, orders: Floats, price: Floats, ranking: Ints, growth: Floats
+) -> None:
+    """As `book_orders`."""
     ahead, ranked = ranking // price.shape[1], price.ravel()[ranking]
     laid = _blank(len(price), len(ranking))
-    for index in range(len(owners)):
-        book, size, margin = books[owners[index]], int(orders[index, SIZE]), orders[index, LOW]
+    for offer in range(len(offers)):
+        index = offers[offer, 1]
+        book, size, margin = books[offers[offer, 0]], int(orders[index, SIZE]), orders[index, LOW]
         last = min(int(orders[index, LAST]), len(growth) - 1)
         got, cost = _take(laid, _lay_out(book, ahead, laid), ahead, ranked, size, last)
         if margin == math.inf or (got == size and margin * growth[last] >= cost):
@@ -99,7 +103,7 @@ def book_moving_orders(books: Ints, owners: Ints, orders: Floats, price: Floats,
 
 
 @kernel
-def work_off(books: Ints, price: Floats, ranking: Ints, regular: int, overtime: int, all_regular: int) -> None:
+def work_off(books: Books, price: Floats, ranking: Ints, regular: int, overtime: int, all_regular: int) -> None:
     """Let so many cells of the current period pass, out of `all_regular` regular ones and its overtime.
 
     The work done is the earliest due. Overtime is worked only as far as the layout holds it.
@@ -119,7 +123,7 @@ def work_off(books: Ints, price: Floats, ranking: Ints, regular: int, overtime: 
 
 @kernel
 def moving_cell_gains(
-    books: Ints, weights: Floats, hands: Floats, dealt: int, price: Floats, ranking: Ints, growth: Floats
+    books: Books, weights: Floats, hands: Floats, dealt: int, price: Floats, ranking: Ints, growth: Floats
 ) -> Floats:
     """As `cell_gains`, with each book laid out at these prices.
 

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.acceptance.curves import Curves
 from solvers.acceptance.outlook import Outlook
 from solvers.acceptance.problem import MAX_PERIODS, Shop
-from solvers.acceptance.simulation import Outcome, flat_curves, replay
+from solvers.acceptance.simulation import Outcome, flat_curves, outcomes
 from solvers.acceptance.stage import Stage
 from solvers.acceptance.streams import Stream
 from solvers.acceptance.tables import NO_TABLES, Tables
@@ -63,4 +63,4 @@ def run_policy(policy: Policy, streams: Sequence[Stream], watch: Watch | None = 
     A fixed plan decides as `Stage.quote` does, and a moving one by `Stage.cell_prices`. Both keep the minimum margin.
     """
     tables = policy.tables[0] if policy.tables else NO_TABLES
-    return replay(policy.shop, policy.curves, tables, streams, watch)
+    return outcomes(policy.shop, policy.curves, tables, streams, watch)

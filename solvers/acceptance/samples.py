@@ -1,32 +1,50 @@
 """The inner loops of the fit, on sample books counted in cells."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.acceptance.demand import uniform_surplus
 from solvers.acceptance.grid import CHANCE, FIRST, HIGH, LAST, LOW, SIZE
 from solvers.common.kernels import Bools, Floats, Ints, kernel
 
+Books: TypeAlias = NDArray[np.int16]
+
+
+unsigned = np.uint64
+"""An index that is known not to be negative is quicker."""
+
 
 @kernel
-def book_orders(books: Ints, owners: Ints, orders: Floats, price: Floats, ranking: Ints, growth: Floats) -> None:
-    """Offer each order to its owner's book. One with an infinite margin takes what it can get."""
-    width = price.shape[1]
-    ahead, cell = ranking // width, ranking % width
+def _spelt_out(ranking: Ints, price: Floats) -> tuple[Ints, Ints, Floats]:
+    """Each ranked cell's period, its place in the period, and its price."""
+    ahead, cell, ranked = np.empty_like(ranking), np.empty_like(ranking), np.empty(len(ranking))
+    for place in range(len(ranking)):
+        ahead[place], cell[place] = divmod(np.uint32(ranking[place]), np.uint32(price.shape[1]))
+        ranked[place] = price[ahead[place], cell[place]]
+    return ahead, cell, ranked
+
+
+@kernel
+def book_orders(books: Books, offers: Ints, orders: Floats, price: Floats, ranking: Ints, growth: Floats) -> None:
+    """Each offer is a book and an order. An order with an infinite margin takes what it can get."""
+    ahead, cell, ranked = _spelt_out(ranking, price)
     taken = np.empty(len(ranking) + 1, dtype=np.int64)
-    for index in range(len(owners)):
-        book, size, margin = books[owners[index]], int(orders[index, SIZE]), orders[index, LOW]
+    for offer in range(len(offers)):
+        index = offers[offer, 1]
+        book, size, margin = books[offers[offer, 0]], int(orders[index, SIZE]), orders[index, LOW]
         first, last = int(orders[index, FIRST]), int(orders[index, LAST])
         got = 0
         for place in range(len(ranking)):
-            taken[got] = place
-            got += (ahead[place] >= first) & (ahead[place] <= last) & (cell[place] < book[ahead[place]])
+            taken[unsigned(got)], period = place, ahead[place]
+            got += (period >= first) & (period <= last) & (cell[place] < book[unsigned(period)])
             if got == size:
                 break
         cost, finish = 0.0, 0
         for place in taken[:got]:
-            cost, finish = cost + price[ahead[place], cell[place]], max(finish, ahead[place])
+            cost, finish = cost + ranked[place], max(finish, ahead[place])
         if margin == math.inf or (got == size and margin * growth[finish] >= cost):
             for place in taken[:got]:
                 book[ahead[place]] = min(book[ahead[place]], cell[place])
@@ -34,7 +52,7 @@ def book_orders(books: Ints, owners: Ints, orders: Floats, price: Floats, rankin
 
 @kernel
 def cell_gains(
-    books: Ints, weights: Floats, hands: Floats, dealt: int, price: Floats, ranking: Ints, growth: Floats
+    books: Books, weights: Floats, hands: Floats, dealt: int, price: Floats, ranking: Ints, growth: Floats
 ) -> Floats:
     """For each period and cell, the weighted sum of what it adds to an order's gain, and the sum of the weights.
 
@@ -43,31 +61,33 @@ def cell_gains(
     jump.
     """
     window, width = price.shape
-    ahead, cell = ranking // width, ranking % width
+    ahead, cell, ranked = _spelt_out(ranking, price)
     sums = np.zeros((2, window, width))
     free_ahead, free_price = np.empty(len(ranking) + 1, dtype=np.int64), np.empty(len(ranking) + 1)
     top, above, down, up = np.empty(window), np.empty(window), np.empty(window), np.empty(window)
+    before = np.zeros(window + 1, dtype=np.int64)
     for sample in range(len(books)):
         book, hand = books[sample], hands[(dealt + sample) % len(hands)]
         count = 0
         for place in range(len(ranking)):
-            free_ahead[count], free_price[count] = ahead[place], price[ahead[place], cell[place]]
-            count += cell[place] < book[ahead[place]]
+            free_ahead[unsigned(count)], free_price[unsigned(count)] = ahead[place], ranked[place]
+            count += cell[place] < book[unsigned(ahead[place])]
         for period in range(window):
             top[period] = price[period, book[period] - 1] if book[period] > 0 else math.inf
             above[period] = price[period, book[period]] if book[period] < width else math.inf
-            down[period], up[period] = 0.0, 0.0
+            down[period], up[period], before[period + 1] = 0.0, 0.0, before[period] + book[period]
         for order in range(len(hand)):
-            size, first = int(hand[order, SIZE]), int(hand[order, FIRST])
+            size, first = int(hand[order, SIZE]), max(int(hand[order, FIRST]), 0)
             last = min(int(hand[order, LAST]), len(growth) - 1)
-            if first > last:
+            if first > last or before[last + 1] - before[first] < size - 1:
                 continue
-            got, cost, place, finish = 0, 0.0, 0, first
+            got, cost, place, finish, span = 0, 0.0, 0, first, unsigned(last - first)
             while got < size and place < count:
-                inside = (free_ahead[place] >= first) & (free_ahead[place] <= last)
+                period = free_ahead[unsigned(place)]
+                inside = unsigned(period - first) <= span
                 got += inside
-                cost += inside * free_price[place]
-                finish = max(finish, inside * free_ahead[place])
+                cost += inside * free_price[unsigned(place)]
+                finish = max(finish, inside * period)
                 place += 1
             chance = hand[order, CHANCE]
             low, high = hand[order, LOW] * growth[finish], hand[order, HIGH] * growth[finish]
@@ -77,14 +97,15 @@ def cell_gains(
                         up[period] += chance * uniform_surplus(low, high, cost + above[period])
                 continue
             level, gain = free_price[place - 1], uniform_surplus(low, high, cost)
-            for period in range(first, last + 1):
-                up[period] += chance * (uniform_surplus(low, high, cost - max(level - above[period], 0.0)) - gain)
-            if gain > 0:
-                while place < count and not first <= free_ahead[place] <= last:
-                    place += 1
-                level = free_price[place] if place < count else 1e300
-                for period in range(first, last + 1):
-                    down[period] += chance * (gain - uniform_surplus(low, high, cost + max(level - top[period], 0.0)))
+            if cost - level >= high:
+                continue
+            while place < count and unsigned(free_ahead[unsigned(place)] - first) > span:
+                place += 1
+            spare = free_price[place] if place < count else 1e300
+            for index in range(last - first + 1):
+                at = unsigned(first + index)
+                up[at] += chance * (uniform_surplus(low, high, cost - max(level - above[at], 0.0)) - gain)
+                down[at] += chance * (gain - uniform_surplus(low, high, cost + max(spare - top[at], 0.0)))
         for period in range(window):
             if book[period] > 0:
                 sums[0, period, book[period] - 1] += weights[sample] * down[period]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,9 +11,10 @@ from solvers.acceptance.curves import Curves, curve_options, curve_plan, steps_w
 from solvers.acceptance.moving import replay_moving
 from solvers.acceptance.options import FINISH, HANDLE, OVERTIME_COST, TOLERANCE, Free, choose, pays
 from solvers.acceptance.problem import Shop
+from solvers.acceptance.runs import ARRIVAL, DUE, FIRST, STEPS, Results, Runs, runs_of
 from solvers.acceptance.streams import Stream
 from solvers.acceptance.tables import NO_TABLES, Tables, column_of, table_options, table_plan
-from solvers.common.kernels import Bools, Floats, Ints, kernel
+from solvers.common.kernels import Floats, Ints, kernel
 from solvers.common.watch import Watch
 
 
@@ -32,59 +35,33 @@ class Outcome:
     """In steps."""
 
 
-def order_rows(shop: Shop, stream: Stream) -> Ints:
-    """For each arrival: its period, the first and last periods that it may use (all from 0), and its steps."""
-    stream.check(shop.periods)
-    now = stream.period - 1
-    first = now + np.minimum(np.maximum(stream.earliest_start, 1), shop.periods + 1) - 1
-    last = np.minimum(now + np.minimum(stream.lead_time, shop.reach), shop.periods) - 1
-    return np.column_stack([now, first, last, stream.steps])
-
-
-def positions(shop: Shop, stream: Stream) -> Floats:
-    """The share of its period's arrivals that is gone once each order has come."""
-    if shop.poisson:
-        return stream.elapsed
-    slots = np.maximum(shop.arrival_counts[stream.period - 1], 1)
-    return np.minimum(np.floor(stream.elapsed * slots) + 1, slots) / slots
-
-
-def least_margins(shop: Shop, stream: Stream) -> Floats:
-    """What the shop's minimum margin asks of each arrival."""
-    return float(shop.minimum_margin) * (stream.steps * shop.step if stream.units is None else stream.units)
-
-
-def empty_book(shop: Shop) -> Free:
-    regular, overtime = shop.regular_steps, shop.overtime_steps
-    return Free(regular.copy(), overtime.copy(), shop.overtime_costs * shop.step, regular + overtime == 0)
-
-
 def replay(
-    shop: Shop,
-    curves: Curves,
-    tables: Tables,
-    streams: Sequence[Stream],
-    watch: Watch | None,
-    worth: Floats | None = None,
+    shop: Shop, curves: Curves, tables: Tables, runs: Runs, watch: Watch | None, with_worth: bool = False
+) -> Results:
+    count, periods, regular, overtime = len(runs.orders), shop.periods, shop.regular_steps, shop.overtime_steps
+    used = np.zeros(runs.size, dtype=np.int64), np.zeros((runs.size, periods), dtype=np.int64)
+    worth = np.zeros((runs.size if with_worth else 0, periods))
+    results = Results(np.zeros(count), np.zeros(count, dtype=np.int64), *used, worth)
+    capacity = Free(regular, overtime, shop.overtime_costs * shop.step, regular + overtime == 0)
+    setting = curves, capacity, shop.growth, bool(shop.perishing), runs, results
+    if shop.replan:
+        opening = np.zeros(periods) if shop.poisson else 1 / np.maximum(shop.arrival_counts, 1)
+        runs.in_portions(partial(replay_moving, *setting, opening), watch)
+    else:
+        runs.in_portions(partial(_replay, *setting, tables), watch)
+    return results
+
+
+def outcomes(
+    shop: Shop, curves: Curves, tables: Tables, streams: Sequence[Stream], watch: Watch | None
 ) -> list[Outcome]:
-    """`worth`, if given, gains for each period what the curves make of each run's book at its start."""
-    outcomes, worth = [], np.zeros(0) if worth is None else worth
-    opening = np.zeros(shop.periods) if shop.poisson else 1 / np.maximum(shop.arrival_counts, 1)
-    work = np.zeros((shop.periods, shop.periods) if shop.replan else 0, dtype=np.int64)
-    for stream in streams:
-        free, perishing = empty_book(shop), bool(shop.perishing)
-        orders = order_rows(shop, stream), stream.elapsed, positions(shop, stream), stream.margin
-        least = least_margins(shop, stream)
-        if shop.replan:
-            run = replay_moving(curves, free, shop.growth, perishing, opening, *orders, least, work, worth)
-        else:
-            run = _replay(curves, tables, free, shop.growth, perishing, *orders, least, stream.splittable, worth)
-        earnings, finish, regular, overtime = run
-        profit, accepted = float(earnings.sum()), int(np.count_nonzero(finish))
-        outcomes.append(Outcome(profit, accepted, regular, int(overtime.sum()), earnings, finish, overtime))
-        if watch:
-            watch.report(len(outcomes) / len(streams))
-    return outcomes
+    runs = runs_of(shop, streams)
+    results, listed = replay(shop, curves, tables, runs, watch), []
+    for run, (start, end) in enumerate(pairwise(runs.cuts.tolist())):
+        earnings, finish, overtime = results.earnings[start:end], results.finish[start:end], results.overtime[run]
+        totals = float(earnings.sum()), int(np.count_nonzero(finish)), int(results.regular[run]), int(overtime.sum())
+        listed.append(Outcome(*totals, earnings, finish, overtime))
+    return listed
 
 
 def flat_curves(shop: Shop, rate: float) -> Curves:
@@ -101,7 +78,7 @@ def run_flat_rate(shop: Shop, streams: Sequence[Stream], rate: float, watch: Wat
 
     The shop's minimum margin applies too. With `replan`, work moves, and overtime is worked only where a date needs it.
     """
-    return replay(shop, flat_curves(shop, rate), NO_TABLES, streams, watch)
+    return outcomes(shop, flat_curves(shop, rate), NO_TABLES, streams, watch)
 
 
 def run_first_come(shop: Shop, streams: Sequence[Stream], watch: Watch | None = None) -> list[Outcome]:
@@ -111,9 +88,17 @@ def run_first_come(shop: Shop, streams: Sequence[Stream], watch: Watch | None = 
 
 def best_flat_rate(shop: Shop, streams: Sequence[Stream], watch: Watch | None = None) -> float:
     """The rate per unit that earns most on these streams, from a coarse search and then a finer one."""
-    work = np.concatenate([np.zeros(0), *(stream.steps * shop.step for stream in streams)])
-    rates = np.concatenate([np.zeros(0), *(stream.margin for stream in streams)]) / work
-    least = np.concatenate([np.zeros(0), *(least_margins(shop, stream) for stream in streams)]) / work
+    return tuned_flat_rate(shop, runs_of(shop, streams), watch)
+
+
+def flat_rate_profit(shop: Shop, runs: Runs, rate: float, watch: Watch | None) -> float:
+    """The mean of the runs."""
+    return float(replay(shop, flat_curves(shop, rate), NO_TABLES, runs, watch).earnings.sum()) / runs.size
+
+
+def tuned_flat_rate(shop: Shop, runs: Runs, watch: Watch | None) -> float:
+    work = runs.orders[:, STEPS] * shop.step
+    rates, least = runs.margin / work, runs.least / work
     ranked = np.argsort(rates)
     ranked = ranked[((rates > 0) & (rates >= least * (1 - TOLERANCE)))[ranked]]
     if not len(ranked):
@@ -130,7 +115,7 @@ def best_flat_rate(shop: Shop, streams: Sequence[Stream], watch: Watch | None = 
         rate = rate_at(share)
         if rate not in profits:
             part = watch and watch.part(len(profits) / 12, (len(profits) + 1) / 12)
-            profits[rate] = sum(outcome.profit for outcome in run_flat_rate(shop, streams, rate, part))
+            profits[rate] = flat_rate_profit(shop, runs, rate, part)
         return profits[rate]
 
     best = max((sixth / 6 for sixth in range(6)), key=profit_at)
@@ -142,57 +127,55 @@ def best_flat_rate(shop: Shop, streams: Sequence[Stream], watch: Watch | None = 
 @kernel
 def _replay(
     curves: Curves,
-    tables: Tables,
-    free: Free,
+    capacity: Free,
     growth: Floats,
     perishing: bool,
-    orders: Ints,
-    elapsed: Floats,
-    position: Floats,
-    margin: Floats,
-    least: Floats,
-    splittable: Bools,
-    worth: Floats,
-) -> tuple[Floats, Ints, int, Ints]:
-    regular, overtime = free.regular, free.overtime
-    all_regular, all_overtime = regular.copy(), overtime.copy()
-    earnings, finish = np.zeros(len(orders)), np.zeros(len(orders), dtype=np.int64)
-    take = np.zeros(len(regular), dtype=np.int64)
-    regular_used, overtime_used, index = 0, np.zeros(len(regular), dtype=np.int64), -1
-    for now in range(len(regular)):
-        if len(worth):
-            worth[now] += steps_worth(curves, now, 0.0, free, regular + overtime)
-        while index + 1 < len(orders) and orders[index + 1, 0] == now:
-            index += 1
-            first, last, steps, split = orders[index, 1], orders[index, 2], orders[index, 3], splittable[index]
-            if perishing:
-                regular[now] = min(regular[now], int((1 - elapsed[index]) * all_regular[now] + 1e-9))
-                overtime[now] = min(overtime[now], int((1 - elapsed[index]) * all_overtime[now] + 1e-9))
-            if first > last:
-                continue
-            column = column_of(tables, now, free) if len(tables.values) else -1
-            if column >= 0:
-                options = table_options(tables, now, position[index], free, column, first, last, steps, split)
-            else:
-                options = curve_options(curves, now, position[index], free, first, last, steps, split, take)
-            if not len(options):
-                continue
-            best = choose(options, growth, margin[index], np.bool_(True))  # type: ignore[arg-type]
-            if not pays(options, best, growth, margin[index]):
-                continue
-            if least[index] > 0 and margin[index] < (options[best, OVERTIME_COST] + least[index]) * (1 - TOLERANCE):
-                continue
-            start, end = first, int(options[best, FINISH])
-            if column >= 0:
-                table_plan(tables, now, int(options[best, HANDLE]), take)
-            elif not split or best < len(options) - 1:
-                start = int(options[best, HANDLE])
-                curve_plan(curves, now, position[index], free, options[best], steps, split, take)
-            for period in range(start, end + 1):
-                plain = min(take[period], regular[period])
-                regular[period] -= plain
-                overtime[period] -= take[period] - plain
-                regular_used += plain
-                overtime_used[period] += take[period] - plain
-            earnings[index], finish[index] = margin[index] * growth[end] - options[best, OVERTIME_COST], end + 1
-    return earnings, finish, regular_used, overtime_used
+    runs: Runs,
+    results: Results,
+    tables: Tables,
+    first_run: int,
+    end_run: int,
+) -> None:
+    orders, take = runs.orders, np.zeros(len(growth), dtype=np.int64)
+    for run in range(first_run, end_run):
+        regular, overtime, index = capacity.regular.copy(), capacity.overtime.copy(), runs.cuts[run] - 1
+        free = Free(regular, overtime, capacity.cost, capacity.closed)
+        for now in range(len(regular)):
+            if len(results.worth):
+                results.worth[run, now] = steps_worth(curves, now, 0.0, free, regular + overtime)
+            while index + 1 < runs.cuts[run + 1] and orders[index + 1, ARRIVAL] == now:
+                index += 1
+                first, last, steps = orders[index, FIRST], orders[index, DUE], orders[index, STEPS]
+                split, margin, least = runs.splittable[index], runs.margin[index], runs.least[index]
+                position, left = runs.position[index], 1 - runs.elapsed[index]
+                if perishing:
+                    regular[now] = min(regular[now], int(left * capacity.regular[now] + 1e-9))
+                    overtime[now] = min(overtime[now], int(left * capacity.overtime[now] + 1e-9))
+                if first > last:
+                    continue
+                column = column_of(tables, now, free) if len(tables.values) else -1
+                if column >= 0:
+                    options = table_options(tables, now, position, free, column, first, last, steps, split)
+                else:
+                    options = curve_options(curves, now, position, free, first, last, steps, split, take)
+                if not len(options):
+                    continue
+                best = choose(options, growth, margin, np.bool_(True))  # type: ignore[arg-type]
+                if not pays(options, best, growth, margin):
+                    continue
+                if least > 0 and margin < (options[best, OVERTIME_COST] + least) * (1 - TOLERANCE):
+                    continue
+                start, end = first, int(options[best, FINISH])
+                if column >= 0:
+                    table_plan(tables, now, int(options[best, HANDLE]), take)
+                elif not split or best < len(options) - 1:
+                    start = int(options[best, HANDLE])
+                    curve_plan(curves, now, position, free, options[best], steps, split, take)
+                for period in range(start, end + 1):
+                    plain = min(take[period], regular[period])
+                    regular[period] -= plain
+                    overtime[period] -= take[period] - plain
+                    results.regular[run] += plain
+                    results.overtime[run, period] += take[period] - plain
+                results.earnings[index] = margin * growth[end] - options[best, OVERTIME_COST]
+                results.finish[index] = end + 1

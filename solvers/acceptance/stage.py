@@ -120,7 +120,7 @@ class Stage:
         """
         in_range("periods", periods)
         position = self._outlook.position(moment, arriving=True)
-        return CellPrices(*listed_prices(self._outlook.curves, 0, position, int(periods)))
+        return listed_prices(self._outlook.curves, 0, position, int(periods))
 
     def growth(self, periods: int) -> Floats:
         """What money earned in each of so many periods is worth at the stage's horizon. Do not change the array."""

@@ -1,6 +1,7 @@
 """Runs of arrivals: drawn from a forecast, or built from history."""
 
 from dataclasses import dataclass, fields
+from itertools import pairwise
 
 import numpy as np
 
@@ -60,6 +61,13 @@ _FIELDS = tuple(field.name for field in fields(Stream))
 
 def sample_streams(shop: Shop, runs: int, seed: int = 0) -> list[Stream]:
     """Independent runs from the shop's forecast."""
+    arrivals, cuts = draw_arrivals(shop, runs, seed)
+    columns = [getattr(arrivals, name) for name in _FIELDS]
+    return [Stream(*(column[start:end] for column in columns)) for start, end in pairwise(cuts.tolist())]
+
+
+def draw_arrivals(shop: Shop, runs: int, seed: int) -> tuple[Stream, Ints]:
+    """All the runs end to end, and where each begins and the last one ends."""
     rng = np.random.default_rng(seed)
     slot, elapsed = _poisson_times(shop, runs, rng) if shop.poisson else _fixed_times(shop, runs, rng)
     count = len(slot)
@@ -71,9 +79,8 @@ def sample_streams(shop: Shop, runs: int, seed: int = 0) -> list[Stream]:
             steps[rows], units[rows], margin[rows] = _draw_sizes(kind, shop.step, rng, len(rows))
             lead_time[rows] = whole_periods(_draw(kind.lead_time, rng, len(rows)), shop.reach)
             earliest_start[rows], splittable[rows] = kind.earliest_start, kind.splittable
-    columns = (slot % shop.periods + 1, elapsed, steps, lead_time, earliest_start, margin, splittable, units)
-    cuts = np.searchsorted(slot, np.arange(runs + 1) * shop.periods).tolist()
-    return [Stream(*(column[cuts[run] : cuts[run + 1]] for column in columns)) for run in range(runs)]  # type: ignore[arg-type]
+    arrivals = Stream(slot % shop.periods + 1, elapsed, steps, lead_time, earliest_start, margin, splittable, units)
+    return arrivals, np.searchsorted(slot, np.arange(runs + 1) * shop.periods)
 
 
 def _fixed_times(shop: Shop, runs: int, rng: np.random.Generator) -> tuple[Ints, Floats]:

@@ -25,6 +25,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def in_place(function: Function) -> Function:
+    """A kernel that makes no array and returns none, and so counts no references to those that it is given."""
+    return _compile(function, _nrt=False)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     import numba  # slow to load, and not needed by those who want only the array types
 

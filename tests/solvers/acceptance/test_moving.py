@@ -17,7 +17,7 @@ from solvers.acceptance import (
     sample_streams,
     solve,
 )
-from solvers.acceptance.layout import cheapest_layout
+from solvers.acceptance.layout import blank_layout, clear_layout, lay_work
 from solvers.acceptance.options import Free
 from solvers.common.errors import InvalidInput
 from tests.solvers.acceptance.draws import book_of, random_shop
@@ -76,8 +76,11 @@ def test_a_layout_costs_what_its_linear_programme_does(seed):
     left = rng.integers(0, [regular[0], overtime[0]], endpoint=True)
     listed = step_prices(prices, regular, overtime, cost)
     listed[0] = [kind[len(kind) - steps :] for kind, steps in zip(listed[0], left, strict=True)]
-    layout = cheapest_layout(prices, Free(regular, overtime, cost, regular < 0), *left, work)
-    assert layout.cost == approx(layout_by_lp(listed, windows), rel=1e-5)
+    layout, capacity = blank_layout(periods), Free(regular, overtime, cost, regular < 0)
+    for stages in ([work], [rng.integers(work + 1), work]):
+        clear_layout(layout, capacity, *left, periods)
+        added = [lay_work(layout, prices, capacity, each)[0] for each in stages]
+        assert sum(added) == approx(layout_by_lp(listed, windows), rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(24))

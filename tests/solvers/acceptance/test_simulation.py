@@ -19,7 +19,7 @@ from solvers.acceptance import (
     solve,
 )
 from solvers.acceptance.penalty import band_floors, shortfalls
-from solvers.acceptance.simulation import order_rows
+from solvers.acceptance.runs import runs_of
 from solvers.common.errors import InvalidInput
 from tests.solvers.acceptance.draws import book_of, random_shop
 
@@ -87,7 +87,7 @@ def test_hindsight_is_the_optimum_of_its_linear_programme(seed):
 def test_hindsight_on_any_slots_is_the_optimum_of_the_same_programme(seed):
     shop = random_shop(seed, 12, 9, interest_rate=0)
     (stream,) = sample_streams(shop, 1, seed)
-    _, first, last, steps = order_rows(shop, stream).T
+    _, first, last, steps = runs_of(shop, [stream]).orders.T
     slots = shop.regular_steps, shop.overtime_steps, shop.overtime_costs * shop.step
     found = hindsight_profit(*slots, np.minimum(first, shop.periods), last, steps, stream.margin)
     assert found == approx(linear_programme(shop, stream), abs=1e-6)
@@ -108,7 +108,9 @@ def test_nobody_without_foresight_pays_the_penalty_on_average(kind, dispersion):
     arrivals = replace(shop.forecast.arrivals, dispersion=dispersion)
     shop = replace(shop, forecast=replace(shop.forecast, arrivals=arrivals))
     streams = sample_streams(shop, 2500)
-    runs = zip(streams, run_first_come(shop, streams), shortfalls(shop, streams, band_floors(streams), 5), strict=True)
+    joined = runs_of(shop, streams)
+    charged = np.split(shortfalls(shop, joined, band_floors(joined), 5).T, joined.cuts[1:-1])
+    runs = zip(streams, run_first_come(shop, streams), charged, strict=True)
     paid = np.array([stream.steps * (outcome.finish > 0) @ charges for stream, outcome, charges in runs])
     assert (np.abs(paid.mean(axis=0)) < 3 * paid.std(axis=0) / 50).all()
 
