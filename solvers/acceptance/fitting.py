@@ -19,11 +19,13 @@ from solvers.common.kernels import Floats, Ints
 from solvers.common.threads import side_by_side
 from solvers.common.watch import Watch
 
-# For each pass, its batches' shares of the most runs. They are made side by side, and their prices are averaged.
+# Each pass's share of the most runs. A pass is made twice, side by side, and the two results are averaged.
 # So are those of the last two passes, which cancels their noise and their swings.
-PASSES = ((0.25, 0.25), (0.5, 0.5), (1, 1), (1, 1))
-# For the very largest shops, and beside exact tables, where the curves serve only the books that lie outside them.
-SMALL_PASSES = ((0.125,),) * 4
+FIXED_PASSES = (0.25, 0.25, 0.5, 0.5, 0.5, 0.5, 1, 1)
+# A shop that can move its work earns no more for finer prices.
+MOVING_PASSES = (0.125, 0.25, 0.5, 0.5)
+# Made once each, for the very largest shops, and beside exact tables, where curves serve only books outside them.
+LEAST_PASSES = (0.125,) * 4
 FEWEST_RUNS, MOST_RUNS = 16, 256
 # Cells looked at in one pass, and periods of sample books kept, beyond which there are fewer runs.
 PASS_WORK, KEPT = 1.5e8, 5e7
@@ -52,24 +54,24 @@ class Fit:
         self.hands = self._deal()
         self.deck = grid.orders[self._pick(grid.orders[:, CHANCE], 1, 16384)[0]]
         self.deck[:, LOW] += self.rng.random(len(self.deck)) * (self.deck[:, HIGH] - self.deck[:, LOW])
-        per_order = 2 * grid.window + max(20, 2 * self.hands[:, :, SIZE].mean())
+        per_order = 2 * grid.window + max(20, 2 * (grid.orders[:, CHANCE] @ grid.orders[:, SIZE]))
         work = sum(pace.steps for pace in grid.paces) * (grid.window * grid.cells.mean() + HAND * per_order)
         kept = sum(pace.nodes for pace in grid.paces) * grid.window
         self.runs = int(np.clip(min(PASS_WORK / work, KEPT / kept), FEWEST_RUNS, MOST_RUNS))
 
-    def solve(self, watch: Watch, effort: float = 1) -> Curves:
-        """`effort` is the share of the usual runs to make."""
+    def solve(self, watch: Watch) -> Curves:
         window = self.grid.window
         prices = [
             np.tile(self.costs[now : now + window], (len(each.alive), 1, 1)) for now, each in enumerate(self.periods)
         ]
         kept: list[list[Floats]] = []
-        passes = SMALL_PASSES if self.shop.solved_exactly or self.runs == FEWEST_RUNS else PASSES
-        marks = np.cumsum([0, *map(max, passes)]) / sum(map(max, passes))
-        for done, shares in enumerate(passes):
-            sizes = [max(round(effort * share * self.runs), FEWEST_RUNS) for share in shares]
-            batches = [partial(self._pass, prices, runs, self.rng.spawn(1)[0]) for runs in sizes]
-            prices = _mean(side_by_side(batches, watch.part(*marks[done : done + 2])))
+        least = self.shop.solved_exactly or self.runs == FEWEST_RUNS
+        passes = LEAST_PASSES if least else MOVING_PASSES if self.shop.replan else FIXED_PASSES
+        marks = np.cumsum((0, *passes)) / sum(passes)
+        for done, share in enumerate(passes):
+            runs = max(round(share * self.runs), FEWEST_RUNS)
+            repeats = [partial(self._pass, prices, runs, rng) for rng in self.rng.spawn(1 if least else 2)]
+            prices = _mean(side_by_side(repeats, watch.part(*marks[done : done + 2])))
             kept = [*kept[-1:], prices]
             if watch.expired:
                 break

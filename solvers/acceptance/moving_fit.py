@@ -24,11 +24,11 @@ def fit_moving_curves(shop: Shop, watch: Watch) -> Curves:
     fixed_fit = Fit(shop, grid)
     # The moving sample books know no earliest starts.
     if grid.cell > 1 or grid.cells.max() > FEWEST_CELLS or grid.orders[:, FIRST].any():
-        return fixed_fit.solve(watch, 0.5)
-    fixed = fixed_fit.solve(watch.part(0, 0.25), 0.5)
+        return fixed_fit.solve(watch)
+    fixed = fixed_fit.solve(watch.part(0, 0.25))
     if watch.expired or fixed_fit.runs == FEWEST_RUNS:
         return fixed
-    moving = Fit(shop, grid, moving=True).solve(watch.part(0.25, 0.7), 0.5)
+    moving = Fit(shop, grid, moving=True).solve(watch.part(0.25, 0.7))
     candidates = fixed, moving, fixed._replace(prices=(fixed.prices + moving.prices) / 2)
     runs, marks = sample_runs(shop, affordable_runs(shop, MOST_TRIAL_RUNS), 3), np.linspace(0.7, 1, 4)
     profits = [
