@@ -1,6 +1,6 @@
 """Reading whole columns of dates, with the doubts that no single cell shows."""
 
-from datetime import date, time
+from datetime import date, time, timedelta
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from solvers.common.errors import InvalidInput
 
 # A spreadsheet's day numbers outside these are more likely some other way to write a date.
 _FIRST_LIKELY, _LAST_LIKELY = date(2000, 1, 1), date(2050, 1, 1)
+_FAR = timedelta(366)
 _NO_YEAR = Unreadable("is a week without a year")
 
 
@@ -35,6 +36,8 @@ def read_dates(cells: dict[str, Column], columns: Columns) -> tuple[dict[str, li
     written = [{cell for cell, value in each.values.items() if isinstance(value, Ways)} for each in days]
     date_order = settle(dates.DATE_ORDER, days, given, purpose.warnings)
     _mind_swapped(days, written, purpose)
+    if not options.day_numbers:
+        _mind_stray_numbers(days, purpose)
     times = {}
     if "order_time" in cells:
         times = Parsed.of(cells["order_time"], dates.parse_time).values
@@ -72,6 +75,23 @@ def _refuse_julian(days: list[Parsed]) -> None:
 
 def _is_day_number(cell: Cell) -> bool:
     return len(text := value_text(cell)) == 5 and text.isdecimal()
+
+
+def _mind_stray_numbers(days: list[Parsed], purpose: Purpose) -> None:
+    """Among written dates, 40226 may be 04.02.26 without its points, or an amount in the wrong column."""
+    found = [(each, cell, day) for each in days for cell, day in each.values.items() if isinstance(day, date)]
+    numbered = [(each, cell, day) for each, cell, day in found if dates.is_serial(cell)]
+    written = [day for _, cell, day in found if not dates.is_serial(cell)] if numbered else []
+    if not written:
+        return
+    first, last = min(written) - _FAR, max(written) + _FAR
+    if strays := [(each, cell, day) for each, cell, day in numbered if not first <= day <= last]:
+        each, cell, day = strays[0]
+        purpose.warnings.append(
+            f"Numbers such as {each.column.cite(cell)} were read as a spreadsheet's day numbers. That one is "
+            f"{dates.DATE_ORDER.show(day)}, more than a year from the file's written dates. "
+            "Correct the file, or set `day_numbers` to 'excel' if it is right."
+        )
 
 
 def _mind_swapped(days: list[Parsed], written: list[set[Cell]], purpose: Purpose) -> None:

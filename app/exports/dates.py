@@ -133,6 +133,11 @@ def moved_to(zone: tzinfo, cell: Cell, day: date) -> datetime | None:
     return datetime.combine(day, at, timezone(-shift if offset[1] == "-" else shift)).astimezone(zone)
 
 
+def is_serial(cell: Cell) -> bool:
+    """Whether it is a spreadsheet's day number, with or without a time of day."""
+    return bool(_SERIAL.fullmatch(value_text(cell)))
+
+
 def is_week(cell: Cell) -> bool:
     return any(form.fullmatch(value_text(cell)[:_LONGEST]) for form in _WEEKS)
 

@@ -283,6 +283,11 @@ Order,Order Date,Due Date,Hours,Amount|7,126061,126086,4,500 => 4 500 => day_num
 Order,Order Date,Due Date,Hours,Amount|7,30226,32726,4,500 => !30226
 Order,Order Date,Due Date,Hours,Amount|7,46083,46108,4,500 => 4 500
 Order,Order Date,Due Date,Hours,Amount|7,60302,60327,4,500 => !60302
+Order,Order Date,Due Date,Hours,Amount|7,@,4,500|8,40226,2026-03-27,4,500 => 8 1000 !17 February 2010
+Order,Order Date,Due Date,Hours,Amount|7,@,4,500|8,40226.5,2026-03-27,4,500 => 8 1000 !'40226.5' on line 3
+Order,Order Date,Due Date,Hours,Amount|7,@,4,500|8,40226,2026-03-27,4,500 => 8 1000 => day_numbers=excel
+Order,Order Date,Due Date,Hours,Amount|7,@,4,500|8,46083,46300,4,500 => 8 1000
+Order,Due Date,Hours|7,~,4|8,50227,4 => 8 !'50227' on line 3
 """)
 def test_the_due_date_is_the_day_of_delivery(case):
     check(case)
