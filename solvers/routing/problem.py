@@ -132,7 +132,7 @@ class Shop:
             self.mix.mean(axis=0) @ self._lead_times,
         )
         reach *= np.count_nonzero(self.steps.any(axis=1))
-        within_limit("forecast", reach, MAX_REACH, "work centres times periods times mean lead time", advice)
+        within_limit("forecast", round(reach), MAX_REACH, "work centres times periods times mean lead time", advice)
         within_limit("forecast", self.fit_work, MAX_FIT_WORK, "steps of search over all arrivals", advice)
 
     @property

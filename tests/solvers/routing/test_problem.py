@@ -77,6 +77,10 @@ def test_a_shop_past_a_limit_is_told_which(words, build):
         build()
 
 
+def test_a_shop_exactly_at_a_limit_is_admitted_though_its_shares_add_up_to_a_hair_more():
+    assert shop(300, many_centres(100), [kind(1 / 20, lead_time=40)] * 20)
+
+
 def test_a_shorter_max_lead_time_brings_a_shop_within_the_limits():
     assert shop(300, many_centres(100), [kind(lead_time=300)], max_lead_time=40)
 
