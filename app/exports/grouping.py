@@ -102,6 +102,7 @@ def _refuse_amounts(rows: Rows, measures: Measures, is_line: np.ndarray) -> None
         faults = {f"is above {LARGEST:g}": values > LARGEST, "is negative": (values < 0) & ~is_line}
         if field == "workload":
             faults = {"is not above 0": (values < 0) | ((values < 1 / LARGEST) & ~is_line)} | faults
+            faults[f"is above {LARGEST:g}"] |= np.abs(measures.done) > LARGEST
         for reason, is_faulty in faults.items():
             for index in np.flatnonzero(is_faulty).tolist():
                 rows.refuse(index, field, reason)
@@ -232,4 +233,6 @@ def _fault(orders: list[OrderRow], required: Sequence[str]) -> str | None:
             return "has no price"
         if min(order.price or 0, order.variable_cost or 0) < 0:
             return "belongs to an order whose amount is negative"
+        if max(order.workload, order.price or 0, order.variable_cost or 0, abs(order.done or 0)) > LARGEST:
+            return f"belongs to an order whose rows add up to more than {LARGEST:g}"
     return None

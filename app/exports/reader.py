@@ -85,7 +85,7 @@ def read_orders(
         title_rows=header.position,
         filtered_out=len(selection.filtered_out),
     )
-    rates = [row.price / (row.workload + (row.done or 0)) for row in orders if row.price]
+    rates = [row.price / (row.workload + max(row.done or 0, 0)) for row in orders if row.price]
     rate = round(statistics.median(rates), 2) if rates else None
     warnings = purpose.warnings + doubts_about(rows, orders, skipped)
     export = Export(orders, _totals(orders), reading, skipped, warnings, [], rate, closed)
