@@ -6,20 +6,22 @@
 import itertools
 import random
 import sys
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any
 
 import psutil
+from standardwebhooks import Webhook
 
+from benchmarks.deployment import deployed
 from benchmarks.measure import table
 from tests.app.shops import Shop, example, ok
-from tests.app.webhooks.receiver import Receiver
-from tests.servers import Postgres, Service, eventually
+from tests.app.webhooks.receiver import Call, Receiver
+from tests.servers import Service, eventually
 
 # A fixed plan, a moving one, and work centres. Each has two clerks.
 SHOPS = ("fixed", "demo", "demo-routed")
@@ -102,6 +104,14 @@ def overbooked_periods(shop: Shop) -> int:
     return sum(row["booked"] > row["regular"] + row["overtime"] + 1e-6 for row in periods)
 
 
+def is_signed(call: Call, secret: str) -> bool:
+    """`verify` would refuse every call that is more than five minutes old by the end."""
+    sent = datetime.fromtimestamp(int(call.headers["webhook-timestamp"]), UTC)
+    return call.headers["webhook-signature"] == Webhook(secret).sign(
+        call.headers["webhook-id"], sent, call.body.decode()
+    )
+
+
 def undelivered(service: Service, receiver: Receiver, secret: str) -> int:
     """The bookings that the feed has, and that did not arrive signed and in their turn."""
     eventually(lambda: not ok(service.client.get("/v1/webhooks/soak"))["waiting"], 300)
@@ -109,7 +119,7 @@ def undelivered(service: Service, receiver: Receiver, secret: str) -> int:
     while page["items"]:
         page = ok(service.client.get("/v1/events", params={"after": page["next"], "limit": 1000}))
         booked += [each["data"]["id"] for each in page["items"] if each["type"] == "order.booked"]
-    events = (call.verified(secret) for call in receiver.calls)
+    events = (call.event for call in receiver.calls if is_signed(call, secret))
     arrived = dict.fromkeys(each["data"]["id"] for each in events if each["type"] == "order.booked")
     assert booked
     return sum(one != other for one, other in itertools.zip_longest(booked, arrived))
@@ -152,10 +162,7 @@ def soak(service: Service, receiver: Receiver, seconds: int) -> tuple[dict[str, 
 
 
 def main(seconds: str = "600", database: str = "sqlite") -> int:
-    with ExitStack() as stack:
-        folder, receiver = stack.enter_context(tempfile.TemporaryDirectory()), stack.enter_context(Receiver())
-        url = stack.enter_context(Postgres()).new_database() if database == "postgresql" else ""
-        service = stack.enter_context(Service(folder, "--demo", webhook_hosts="127.0.0.1", database_url=url))
+    with deployed(database, "--demo") as (service, receiver):
         facts, faults = soak(service, receiver, int(seconds))
     table([f"In {seconds} s on {database}", "Count"], (facts | faults).items())
     return any(faults.values())
