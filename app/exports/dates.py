@@ -124,13 +124,14 @@ def has_zone(cell: Cell) -> bool:
 
 
 def moved_to(zone: tzinfo, cell: Cell, day: date) -> datetime | None:
-    """The time in a cell as it is in another zone, if the cell gives its offset."""
+    """The time in a cell as it is in another zone, if the cell gives its offset and the year stays in range."""
     clock, at = _TIME.search(value_text(cell)[:_LONGEST]), parse_time(cell)
     offset = _OFFSET.fullmatch(clock[5].strip()) if clock else None
     if not offset or not isinstance(at, time) or int(offset[2] or 0) > 14:
         return None
     shift = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
-    return datetime.combine(day, at, timezone(-shift if offset[1] == "-" else shift)).astimezone(zone)
+    moved = datetime.combine(day, at, timezone(-shift if offset[1] == "-" else shift)).astimezone(zone)
+    return moved if FIRST_YEAR <= moved.year <= LAST_YEAR else None
 
 
 def is_serial(cell: Cell) -> bool:
@@ -191,9 +192,10 @@ def _parse_day(text: str, weekday: int, in_weeks: bool, julian: bool) -> Day:
 def _in_week(year: str, number: str, weekday: int) -> date | Unreadable:
     first = _written(year, "1", "1")
     try:
-        return date.fromisocalendar(first.year, int(number), weekday) if first else _NOT_A_DATE
+        day = first and date.fromisocalendar(first.year, int(number), weekday)
     except ValueError:
         return _NOT_A_DATE
+    return day if day and FIRST_YEAR <= day.year <= LAST_YEAR else _NOT_A_DATE
 
 
 def _ways(**days: date | None) -> Ways | Unreadable:

@@ -95,8 +95,9 @@ def _doubt_unpriced(rows: Rows, measures: Measures, families: Families) -> None:
 
 def _refuse_amounts(rows: Rows, measures: Measures, is_line: np.ndarray) -> None:
     """One line of an order may be freight without hours, or a discount."""
-    for index in np.flatnonzero(np.abs(rows.numbers("wait")) > LARGEST).tolist():
-        rows.refuse(index, "wait", f"is above {LARGEST:g}")
+    waits = rows.numbers("wait")
+    for index in np.flatnonzero((waits < 0) | (waits > LARGEST)).tolist():
+        rows.refuse(index, "wait", "is negative" if waits[index] < 0 else f"is above {LARGEST:g}")
     for field in ("workload", "price", "variable_cost"):
         values = getattr(measures, field)
         faults = {f"is above {LARGEST:g}": values > LARGEST, "is negative": (values < 0) & ~is_line}
