@@ -1,19 +1,44 @@
-"""A long run of schemathesis: `python -m benchmarks.fuzz [EXAMPLES] [SEED]`."""
+"""A long run of Schemathesis: `python -m benchmarks.fuzz [SECONDS] [SEED] [postgresql]`."""
 
 import sys
-import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
 
-from tests.fuzzing import fuzz
-from tests.servers import Service
+from benchmarks.deployment import DATABASES, deployed, logged_errors
+from benchmarks.measure import table
+from tests.app.shops import ROOT, ok
+from tests.fuzzing import BOOKS, fuzz, prepare
+
+STATUSES = (404, 409, 422, 500, 503)
 
 
-def main(examples: int = 60, seed: int = 2) -> int:
-    with tempfile.TemporaryDirectory() as folder, Service(folder, "--demo", max_queued_jobs=10**5) as service:
-        report = fuzz(service, folder, examples, seed, "examples,coverage,fuzzing")
-        errors = [line for line in service.log.read_text().splitlines() if '"level": "error"' in line]
-    print(report.stdout, *errors[:20], f"{len(errors)} errors in the service's log", sep="\n")
+def rows(answers: list[dict[str, Any]]) -> Iterator[tuple[Any, ...]]:
+    groups = {book: [each for each in answers if each["book"] == book] for book in BOOKS} | {"all": answers}
+    for name, group in groups.items():
+        statuses = Counter(each["status"] for each in group)
+        share = sum(count for status, count in statuses.items() if status < 300) / max(len(group), 1)
+        yield name, len(group), f"{share:.0%}", *(statuses[status] for status in STATUSES)
+
+
+def main(database: str, seconds: int = 300, seed: int = 2) -> int:
+    with deployed(database, max_queued_jobs=10**5) as (service, receiver):
+        prepare(service, receiver)
+        for book in BOOKS:
+            log = ROOT / "examples" / ("routed-quote-log.csv" if book == "routed" else "quote-log.csv")
+            ok(service.client.post(f"/v1/resources/fuzzed-{book}/history", content=log.read_bytes()))
+        options = "--phases=examples,coverage,fuzzing", f"--max-time={seconds}", f"--seed={seed}"
+        report, answers = fuzz(service, receiver, service.folder, *options, wait=1)
+        errors = logged_errors(service)
+    print(report.stdout, report.stderr, *errors[:20], f"{len(errors)} errors in the service's log", sep="\n")
+    table(["Book", "Requests", "2xx", *map(str, STATUSES)], rows(answers))
+    operations = {each["operation"] for each in answers}
+    unreached = operations - {each["operation"] for each in answers if each["status"] < 300}
+    print(f"\n{len(operations)} operations on {database}. Without a 2xx: {', '.join(sorted(unreached)) or 'none'}")
+    print(f"{len(receiver.calls)} webhook deliveries")
     return report.returncode or bool(errors)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    numbers = [int(word) for word in sys.argv[1:] if word not in DATABASES]
+    sys.exit(main("postgresql" if "postgresql" in sys.argv else "sqlite", *numbers))

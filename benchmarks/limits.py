@@ -1,20 +1,23 @@
-"""Under a memory cap, send every solver the largest requests that it admits, and one just past each.
+"""Under a memory cap, send the largest requests that each solver and each book admits, and one just past each.
 
-`python -m benchmarks.limits [NAME ...]`
+`python -m benchmarks.limits [NAME ...] [postgresql]`
 """
 
 import resource
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+import httpx
 import psutil
 
 from app.models.registry import MODELS
+from benchmarks.book_limits import GROUPS, Case
+from benchmarks.deployment import DATABASES, deployed, logged_errors
 from benchmarks.measure import table
 from tests.app.shops import ok
 from tests.servers import Service
@@ -24,41 +27,69 @@ CAP = 1536 << 20
 TIME_LIMIT = 10
 ROUTES = {"acceptance": ("PUT", "/v1/resources/largest"), "admission": ("PUT", "/v1/seasons/largest")}
 ROUTES |= {model.name.replace("-", "_"): ("POST", model.path) for model in MODELS}
+HEADINGS = ["Of", "Case", "Largest admitted", "Seconds", "Peak MB", "Just past", "Refused in, ms", "Because"]
 
 
-def finish(service: Service, place: str) -> tuple[str, float]:
-    """The job's status, and the most megabytes that any process held meanwhile."""
-    peak, processes = 0, [psutil.Process(service.process.pid), *service.family()]
-    while True:
-        for process in processes:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, process.memory_info().rss)
-        job = ok(service.client.get(place))
-        if job["status"] not in ("queued", "running"):
-            return job["error"]["detail"] if job["error"] else job["status"], peak / 2**20
+def solves(name: str) -> Iterator[Case]:
+    method, path = ROUTES[name]
+    limit = {"time_limit": TIME_LIMIT} if method == "POST" else {}
+    for number, bodies in enumerate(import_module(f"benchmarks.{name}").at_limit(), 1):
+        yield Case(str(number), method, *((path, body | limit) for body in bodies))
+
+
+def send(service: Service, method: str, path: str, body: Any) -> httpx.Response:
+    content = {"content" if isinstance(body, str) else "json": body}
+    return service.client.request(method, path, headers={"Prefer": "respond-async"}, timeout=600, **content)
+
+
+def finish(service: Service, case: Case) -> str:
+    """`succeeded`, or what went wrong with the request or its job."""
+    answer = send(service, case.method, *case.largest)
+    if answer.status_code != 202:
+        return "succeeded" if answer.is_success and answer.json().get("status") != "declined" else answer.text[:300]
+    while (job := ok(service.client.get(answer.headers["location"])))["status"] in ("queued", "running"):
         time.sleep(0.05)
+    return job["error"]["detail"] if job["error"] else job["status"]
 
 
-def rows(service: Service, names: list[str]) -> Iterator[tuple[Any, ...]]:
-    for name in names:
-        method, path = ROUTES[name]
-        limit = {"time_limit": TIME_LIMIT} if method == "POST" else {}
-        for largest, past in import_module(f"benchmarks.{name}").at_limit():
-            started = time.perf_counter()
-            refusal = service.client.request(method, path, json=past | limit)
-            refused = time.perf_counter()
-            job = service.client.request(method, path, json=largest | limit, headers={"Prefer": "respond-async"})
-            outcome, megabytes = finish(service, job.headers["location"]) if job.status_code == 202 else (job.text, 0)
-            seconds = f"{time.perf_counter() - refused:.1f}"
-            yield name, outcome, seconds, f"{megabytes:.0f}", refusal.status_code, f"{(refused - started) * 1000:.0f}"
+def watched(service: Service, case: Case) -> tuple[str, str, str]:
+    """The outcome, the seconds, and the most megabytes that any process of the service held meanwhile."""
+    peak, processes, started = 0, [psutil.Process(service.process.pid), *service.family()], time.perf_counter()
+    with ThreadPoolExecutor(1) as pool:
+        outcome = pool.submit(finish, service, case)
+        while True:
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):
+                    peak = max(peak, process.memory_info().rss)
+            if wait([outcome], 0.05).done:
+                return outcome.result(), f"{time.perf_counter() - started:.1f}", f"{peak / 2**20:.0f}"
 
 
-def main(*names: str) -> None:
+def refusal(service: Service, case: Case) -> tuple[Any, ...]:
+    if not case.past:
+        return "", "", ""
+    answer = send(service, case.method, *case.past)
+    return answer.status_code, f"{answer.elapsed.total_seconds() * 1000:.0f}", answer.json().get("detail", "")[:110]
+
+
+def main(*words: str) -> int:
     resource.setrlimit(resource.RLIMIT_DATA, (CAP, CAP))
-    with tempfile.TemporaryDirectory() as folder, Service(folder) as service:
-        headings = ["Model", "Largest admitted", "Seconds", "Peak MB", "Just past", "Refused in, ms"]
-        table(headings, rows(service, list(names or ROUTES)))
+    names, faults = [word for word in words if word not in DATABASES] or [*ROUTES, *GROUPS], []
+    with deployed("postgresql" if "postgresql" in words else "sqlite") as (service, receiver):
+
+        def rows() -> Iterator[tuple[Any, ...]]:
+            for name in names:
+                for case in GROUPS[name](service, receiver) if name in GROUPS else solves(name):
+                    largest, past = watched(service, case), refusal(service, case)
+                    if largest[0] != "succeeded" or past[0] not in ("", 422):
+                        faults.append(f"{name}: {case.name}")
+                    yield name, case.name, *largest, *past
+
+        table(HEADINGS, rows())
+        faults += logged_errors(service)
+    print(f"\n{len(faults)} faults", *faults, sep="\n")
+    return bool(faults)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    sys.exit(main(*sys.argv[1:]))

@@ -4,14 +4,16 @@ import re
 import pytest
 
 from tests.app.shops import ROOT, ok
-from tests.fuzzing import fuzz
+from tests.app.webhooks.receiver import Receiver
+from tests.fuzzing import BOOKS, fuzz, prepare
 from tests.servers import Service
 
 
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
     """A service whose demo may be changed and deleted."""
-    with Service(tmp_path_factory.mktemp("scratch"), "--demo", max_queued_jobs=10**5) as service:
+    settings = {"max_queued_jobs": 10**5, "webhook_hosts": "127.0.0.1"}
+    with Service(tmp_path_factory.mktemp("scratch"), "--demo", **settings) as service:
         yield service
 
 
@@ -58,9 +60,13 @@ def test_every_route_has_an_example_that_works(scratch):
 
 def test_generated_requests_get_no_500_and_no_answer_outside_its_schema(scratch, tmp_path):
     """A quick seeded run. `python -m benchmarks.fuzz` is the long one."""
-    report = fuzz(scratch, tmp_path, examples=5, seed=1)
+    with Receiver() as receiver:
+        prepare(scratch, receiver)
+        report, answers = fuzz(scratch, receiver, tmp_path, "--phases=examples,fuzzing", "--max-examples=5", "--seed=1")
     assert report.returncode == 0, report.stdout[-6000:]
     assert int(re.search(r"(\d+) generated", report.stdout)[1]) > 200
     assert '"level": "error"' not in scratch.log.read_text()
-    stored = re.findall(r'"method": "PUT", "path": "/v1/webhooks/(.*?)"', scratch.log.read_text())
-    assert [name for name in stored if name != "erp"] == ["fuzzed", "changed"], "a generated URL could be called"
+    assert {each["url"] for each in answers} == {None, receiver.url}, "a generated URL could be called"
+    for book in BOOKS:
+        statuses = [each["status"] for each in answers if each["book"] == book]
+        assert sum(status < 300 for status in statuses) > len(statuses) / 4, book
