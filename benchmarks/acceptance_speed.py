@@ -1,4 +1,4 @@
-"""Time and memory of solves and quotes, and the exact recursion beside QuantEcon's DiscreteDP."""
+"""Time and memory of solves and quotes, and the exact solve beside QuantEcon's DiscreteDP."""
 
 import itertools
 import time
@@ -11,36 +11,42 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from app.resources.shops import problem_of
 from benchmarks import shops
 from benchmarks.measure import measure, table
+from benchmarks.quote_log import machine_shop
 from solvers.acceptance import Arrivals, Book, Forecast, Moment, OrderType, Rfq, Shop, Stage, solve
 from solvers.acceptance.exact import Recursion
 from solvers.common.watch import Watch
 
-SOLVE_HEADINGS = ["Method", "Solve, s", "Peak MB", "All stages, MB", "Longest wait for progress, s"]
+SOLVE_HEADINGS = ["Method", "Solve, s", "Processor s", "Peak MB", "All stages, MB", "Longest wait for progress, s"]
 SLOTS, BUSY_PERIODS = 4, 13
 
 
 def fastest(work: Callable[[], Any], number: int = 1, repeat: int = 5) -> float:
-    return min(timeit.repeat(work, timer=time.process_time, number=number, repeat=repeat)) / number
+    return min(timeit.repeat(work, number=number, repeat=repeat)) / number
 
 
 def solve_figures(shop: Shop) -> list[str]:
     """The summary's simulation and the encoding of every stage are included."""
 
     def work() -> tuple[str, int, float]:
-        reports = [time.process_time()]
-        policy = solve(shop, Watch(on_progress=lambda _: reports.append(time.process_time())))
+        reports = [time.perf_counter()]
+        policy = solve(shop, Watch(on_progress=lambda _: reports.append(time.perf_counter())))
         size = sum(len(policy.stage(period + 1).to_bytes()) for period in range(shop.periods))
         return policy.summary.method, size, np.diff(reports).max()
 
     measured = measure(work)
     method, size, wait = measured.result
-    return [method, f"{measured.seconds:.2f}", f"{measured.megabytes:.0f}", f"{size / 1e6:.1f}", f"{wait:.2f}"]
+    times = f"{measured.elapsed:.2f}", f"{measured.seconds:.2f}"
+    return [method, *times, f"{measured.megabytes:.0f}", f"{size / 1e6:.1f}", f"{wait:.2f}"]
 
 
 def solve_rows() -> Iterator[list[str]]:
+    demo = problem_of(machine_shop(), 0)
+    assert isinstance(demo, Shop)
     for name, shop in {
+        "The demo shop": demo,
         "6+2 units, 13 weeks": shops.small(),
         "80+16 hours, 26 weeks": shops.weekly(),
         "The same in quarter hours, load 1.6, perishing": shops.weekly(1.6, step=0.25, perishing=True),
@@ -119,9 +125,10 @@ def race(reach: int) -> list[str]:
     shop = plain_shop(reach)
     rival = discrete_dp(shop)
     assert np.isclose(rival(), solve(shop).summary.expected_profit, rtol=1e-9)
-    ours = fastest(lambda: Recursion(shop).solve(shop.regular_steps, shop.overtime_steps, Watch()))
-    theirs, whole = fastest(rival, repeat=2), fastest(lambda: solve(shop))
-    return [f"{shop.table_size.books:,.0f}", f"{theirs:.3f}", f"{ours:.4f}", f"{theirs / ours:.0f}", f"{whole:.3f}"]
+    recursion = fastest(lambda: Recursion(shop).solve(shop.regular_steps, shop.overtime_steps, Watch()))
+    theirs, whole = fastest(rival, repeat=3), fastest(lambda: solve(shop))
+    ours = (f"{seconds:.4f} ({theirs / seconds:.0f} times as fast)" for seconds in (whole, recursion))
+    return [f"{shop.table_size.books:,.0f}", f"{theirs:.3f}", *ours]
 
 
 def main() -> None:
@@ -129,5 +136,5 @@ def main() -> None:
     table(
         ["Microseconds", "Quote", "Unsplittable quote", "Thresholds", "Cell prices", "Decoding a stage"], quote_rows()
     )
-    headings = ["Books", "DiscreteDP, built beforehand, s", "Recursion, s", "Times faster", "Whole solve, s"]
+    headings = ["Books", "DiscreteDP, built beforehand, s", "Whole solve, s", "Its recursion, s"]
     table(headings, (measure(partial(race, reach)).result for reach in (4, 5)))

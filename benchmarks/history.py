@@ -5,6 +5,7 @@ and perhaps the names of plants, it backtests those instead.
 """
 
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from app.exports import ReadOptions, read_orders
-from app.history.backtest import backtest
+from app.history.backtest import backtest, warm_up
 from app.history.comparison import Advantage
 from app.history.forecast import fit_forecast
 from app.history.schema import BacktestRequest, Selection
@@ -93,7 +94,10 @@ def real_rows(data: bytes, plants: Sequence[str]) -> Iterator[list[str]]:
         weekly = export.totals.workload / len(past.days) * 7
         for share in (0.6, 0.9):
             resource = plain_resource(round(share * weekly), unit="pack")
+            warm_up(resource)
+            started = time.perf_counter()
             answer = backtest(resource, past, BacktestRequest(), Watch())
+            seconds = time.perf_counter() - started
             results = answer.policy, answer.first_come, answer.flat_rate
             yield [
                 plant,
@@ -103,6 +107,7 @@ def real_rows(data: bytes, plants: Sequence[str]) -> Iterator[list[str]]:
                 *(f"{result.profit.value / answer.hindsight_bound:.1%}" for result in results),
                 gain(answer.against_first_come),
                 gain(answer.against_flat_rate),
+                f"{seconds:.1f}",
             ]
 
 
@@ -111,7 +116,7 @@ def main(arguments: list[str]) -> None:
         setting = ["Plant", "Capacity", "Orders", "Load"]
         profits = ["Policy", "First come", "Flat rate"]
         rows = real_rows(Path(arguments[0]).read_bytes(), arguments[1:] or PLANTS)
-        table([*setting, *profits, "Over first come", "Over flat rate"], rows)
+        table([*setting, *profits, "Over first come", "Over flat rate", "Seconds"], rows)
     else:
         table(["Demand", "Histories", "Mean share of the true forecast's profit", "Worst"], fitted_rows())
         table(["True load", "Forecast 30% too low", "Forecast 30% too high", "First come"], misjudged_rows())

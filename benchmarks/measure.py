@@ -15,6 +15,8 @@ class Measured:
     """Processor time, so that a busy machine does not distort it."""
     megabytes: float
     """Peak resident memory of the whole process, the interpreter and libraries included."""
+    elapsed: float
+    """Seconds on the clock, for work that uses several cores."""
 
 
 def measure(work: Callable[[], Any]) -> Measured:
@@ -23,10 +25,10 @@ def measure(work: Callable[[], Any]) -> Measured:
     receiver, sender = context.Pipe(duplex=False)
 
     def child() -> None:
-        started = time.process_time()
+        used, started = time.process_time(), time.perf_counter()
         result = work()
-        seconds = time.process_time() - started
-        sender.send(Measured(result, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024))
+        seconds, elapsed = time.process_time() - used, time.perf_counter() - started
+        sender.send(Measured(result, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, elapsed))
 
     process = context.Process(target=child)
     process.start()

@@ -23,7 +23,7 @@ from solvers.common.watch import Watch
 # So are those of the last two passes, which cancels their noise and their swings.
 FIXED_PASSES = (0.25, 0.25, 0.5, 0.5, 0.5, 0.5, 1, 1)
 # A shop that can move its work earns no more for finer prices.
-MOVING_PASSES = (0.125, 0.25, 0.5, 0.5)
+MOVING_PASSES = (0.125, 0.25, 0.25, 0.5, 0.5, 0.5)
 # Made once each, for the very largest shops, and beside exact tables, where curves serve only books outside them.
 LEAST_PASSES = (0.125,) * 4
 FEWEST_RUNS, MOST_RUNS = 16, 256

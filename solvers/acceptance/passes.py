@@ -1,7 +1,7 @@
 """One period of the fit's forward and backward passes.
 
-Prices here are per cell and include overtime cost. A fixed book is its free cells in each period of the window. A moving
-book is its work by due period, which is laid out afresh whenever prices change.
+Prices here are per cell and include overtime cost. A fixed book is its free cells in each period of the window.
+A moving book is its work by due period, which is laid out afresh whenever prices change.
 """
 
 import math

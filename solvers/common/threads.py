@@ -22,7 +22,7 @@ def thread_count() -> int:
 
 
 def side_by_side(tasks: Sequence[Callable[[Watch], Result]], watch: Watch) -> list[Result]:
-    """Each task's result. `watch` hears only from the calling thread, and if it raises, all stop at their next report."""
+    """Each task's result. Only the calling thread reports to `watch`. After an error, all stop at their next report."""
     results: dict[int, Result] = {}
     waiting, done, stopped = iter(enumerate(tasks)), [0.0] * len(tasks), False
 
