@@ -54,7 +54,7 @@ class Fit:
         self.hands = self._deal()
         self.deck = grid.orders[self._pick(grid.orders[:, CHANCE], 1, 16384)[0]]
         self.deck[:, LOW] += self.rng.random(len(self.deck)) * (self.deck[:, HIGH] - self.deck[:, LOW])
-        per_order = 2 * grid.window + max(20, 2 * (grid.orders[:, CHANCE] @ grid.orders[:, SIZE]))
+        per_order = 2 * grid.window + max(20, 2 * float(grid.orders[:, CHANCE] @ grid.orders[:, SIZE]))
         work = sum(pace.steps for pace in grid.paces) * (grid.window * grid.cells.mean() + HAND * per_order)
         kept = sum(pace.nodes for pace in grid.paces) * grid.window
         self.runs = int(np.clip(min(PASS_WORK / work, KEPT / kept), FEWEST_RUNS, MOST_RUNS))

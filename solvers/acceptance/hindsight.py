@@ -74,8 +74,8 @@ def hindsight_profit(
     before, profits = np.r_[0, np.cumsum(regular + overtime)], np.empty(1)
     kept = np.flatnonzero(before[np.maximum(last + 1, first)] - before[first] >= steps)
     kept = kept[np.argsort(last[kept], kind="stable")]
-    slots = np.diff(before) + 0.0, overtime + 0.0, overtime_cost + 0.0
-    programme = _Programme(*slots, np.array([0, len(kept)]), first[kept], last[kept], steps[kept] + 0.0)
+    capacity, extra, cost, sizes = (each.astype(float) for each in (np.diff(before), overtime, overtime_cost, steps))
+    programme = _Programme(capacity, extra, cost, np.array([0, len(kept)]), first[kept], last[kept], sizes[kept])
     _best_work(programme, margins[kept] / steps[kept], profits, np.empty(len(kept)), 0, 1)
     return float(profits[0])
 

@@ -83,11 +83,11 @@ def cell_gains(
                 continue
             got, cost, place, finish, span = 0, 0.0, 0, first, unsigned(last - first)
             while got < size and place < count:
-                period = free_ahead[unsigned(place)]
+                period = int(free_ahead[unsigned(place)])
                 inside = unsigned(period - first) <= span
-                got += inside
+                got += int(inside)
                 cost += inside * free_price[unsigned(place)]
-                finish = max(finish, inside * period)
+                finish = max(finish, int(inside) * period)
                 place += 1
             chance = hand[order, CHANCE]
             low, high = hand[order, LOW] * growth[finish], hand[order, HIGH] * growth[finish]

@@ -1,4 +1,4 @@
-"""Fills a database with synthetic data through the released code, and writes its rows and answers to a fixture.
+"""Fills a database with synthetic data through the released code, and writes down its rows, answers and curves.
 
 From the root of a checkout:
 
@@ -25,6 +25,7 @@ from app.shared.database import Json, metadata
 from app.shared.services import Services
 from app.shared.settings import Settings
 from tests.app.shops import Shop, dated, ok, undated
+from tests.released.curves import recording
 from tests.released.running import serving, set_clock, settle
 from tests.servers import Redis
 
@@ -275,6 +276,7 @@ def written(value, indent=""):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, Redis() as redis:
+    path = Path(sys.argv[1])
+    with tempfile.TemporaryDirectory() as folder, Redis() as redis, recording(path.with_suffix(".npz")):
         fixture = record(Services(Settings(Path(folder), redis_url=redis.url)))
-    Path(sys.argv[1]).write_text(written(fixture) + "\n", encoding="utf-8")
+    path.write_text(written(fixture) + "\n", encoding="utf-8")

@@ -6,23 +6,24 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 import sqlalchemy as sa
 from pydantic_core import to_json
+from scipy.stats import poisson
 
 from app import migrations
 from app.shared.services import Services
 from app.shared.settings import Settings
 from tests.app.shops import FORECAST, Shop, ok
+from tests.released.curves import fitted_as_recorded
 from tests.released.record import BACKLOG, HISTORY
 from tests.released.running import serving, set_clock, settle
 
-RELEASE = json.loads(Path(__file__).with_name("b805f04.json").read_text(encoding="utf-8"))
+FIXTURE = Path(__file__).with_name("b805f04.json")
+RELEASE = json.loads(FIXTURE.read_text(encoding="utf-8"))
 RESOURCES = [row[0] for row in RELEASE["tables"]["resources"]["rows"]]
 NUMBER = re.compile(r"\d[\d,]*\.\d+")
-# Fitted curves differ a little from one processor to another.
-FITTED = 0.02
-FROM_THE_FIT = {"threshold", "expected_gain", "opportunity_cost", "interest", "explanation", "price"}
 FROM_THE_SOLVE = {"version", "solved_at", "solve_seconds"}
 
 
@@ -70,22 +71,19 @@ def client(services):
         yield connected
 
 
-def assert_kept(old, new, path, fitted=False):
-    """`new` may have more fields. Only a `fitted` answer may differ in its prices."""
-    slack = FITTED if fitted and path[-1] in FROM_THE_FIT else 1e-9
+def assert_kept(old, new, path):
+    """`new` may have more fields."""
     if isinstance(old, dict):
         assert isinstance(new, dict) and old.keys() <= new.keys(), path
         about_a_solve = str(path[-1]).endswith("policy") and "quote" not in path
         for name in old.keys() - (FROM_THE_SOLVE if about_a_solve else set()):
-            assert_kept(old[name], new[name], (*path, name), fitted)
+            assert_kept(old[name], new[name], (*path, name))
     elif isinstance(old, list):
         assert isinstance(new, list) and len(old) == len(new), (path, new)
         for index, pair in enumerate(zip(old, new, strict=True)):
-            assert_kept(*pair, (*path, index), fitted)
+            assert_kept(*pair, (*path, index))
     elif isinstance(old, float):
-        assert new == pytest.approx(old, rel=slack, abs=0.011 if slack == FITTED else 1e-9), path
-    elif isinstance(old, str) and slack == FITTED:
-        assert NUMBER.sub("#", new) == NUMBER.sub("#", old), path
+        assert new == pytest.approx(old, rel=1e-9, abs=1e-9), path
     elif path[-1] == "explanation" and "quote" not in path:
         # The release's parts could add up to a cent less than their threshold.
         assert NUMBER.sub("#", new) == NUMBER.sub("#", old), path
@@ -96,18 +94,17 @@ def assert_kept(old, new, path, fitted=False):
 
 
 def assert_answers_as_recorded(client):
-    for recorded in RELEASE["answers"]:
-        request, old = recorded["request"], recorded["body"]
+    for answer in RELEASE["answers"]:
+        request, old = answer["request"], answer["body"]
         response, url = client.request(**request), request["url"]
         assert response.status_code == 200, (url, response.text)
-        assert recorded["etag"] in (None, response.headers.get("etag")), url
+        assert answer["etag"] in (None, response.headers.get("etag")), url
         if isinstance(old, list):
             new = response.text.splitlines()
             assert new[0].startswith(old[0]), url
             assert_kept(list(csv.DictReader(old)), list(csv.DictReader(new)), (url, "csv"))
         else:
-            fitted = url.endswith("/quotes") and old["policy"]["method"] == "approximate"
-            assert_kept(old, response.json(), (url,), fitted)
+            assert_kept(old, response.json(), (url,))
 
 
 def book_of(shop):
@@ -143,6 +140,11 @@ def room_if_work_moved(shop):
 
 
 class TestAsItWasLeft:
+    @pytest.fixture(scope="class", autouse=True)
+    def curves(self):
+        with fitted_as_recorded(FIXTURE.with_suffix(".npz")):
+            yield
+
     def test_every_answer_is_still_given(self, client):
         assert_answers_as_recorded(client)
 
@@ -168,6 +170,21 @@ class TestAsItWasLeft:
 
         assert [status(key, "weekly") for key in ("admin", "desk", "revoked", "unknown")] == [200, 200, 401, 401]
         assert [status("desk", path) for path in ("daily", "weekly/orders")] == [403, 403]
+
+
+class TestSolvedAgain:
+    @pytest.mark.parametrize(("workload", "overtime_cost", "places_lost"), [(4, 0, [2, 3]), (7, 5, [1, 2, 3])])
+    def test_a_quiet_shop_asks_for_the_orders_that_would_no_longer_fit(
+        self, client, workload, overtime_cost, places_lost
+    ):
+        """The release asked 2.91 and 13.80: where cells had the same price, a simulated order took a whole period.
+
+        It is Wednesday noon, and the week has room for three more orders, all on Friday. Half an order comes a day
+        and earns 10, and after 14:00 on Friday it is too late for one.
+        """
+        lost = poisson.sf(np.array(places_lost) - 1, 0.5 * (0.5 + 1 + 0.75)).sum()
+        quote = Shop(client, "daily").quote(workload=workload, lead_time=5)
+        assert quote["threshold"] == pytest.approx(overtime_cost + 10 * lost, rel=0.02)
 
 
 class TestAddedTo:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import date, timedelta
 
 import pytest
 
@@ -147,7 +148,9 @@ def test_from_a_file_of_operations_to_a_bid_a_backtest_and_a_shift(client, new_i
     assert client.put(f"{shop}/forecast", json=fit["forecast"]).status_code == 200
 
     assert client.post(f"{shop}/win-curve/fit", json={"apply": True}).json()["lost"] == 24
-    quote = client.post(f"{shop}/quotes", json=rfq).json()
+    # Asked after a shift, the mill's next day would rightly cost nothing: no later order could be sawn in time for it.
+    monday = date.today() + timedelta(7 - date.today().weekday())
+    quote = client.post(f"{shop}/quotes", json=rfq | {"at": f"{monday}T14:00"}).json()
     assert 0 < quote["threshold"] < quote["recommended"]["price"] <= 8 * 120
 
     replayed = client.post(f"{shop}/backtests", json={"split_date": "2024-01-15"}).json()
