@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from app.exports.export import NOTE, OrderRow, SkippedRow
+from app.exports.export import NOTE, OrderRow, SkippedRow, causes_first
 from app.exports.rows import Rows
 from app.exports.table import listed, shown, text_of
 
@@ -22,9 +22,10 @@ _MOST_NOTES = 20
 def doubts_about(rows: Rows, orders: list[OrderRow], skipped: list[SkippedRow]) -> list[str]:
     warnings = _from_captions(rows)
     if faulty := [row for row in skipped if row.is_faulty]:
+        cause = causes_first(faulty)[0]
         warnings.append(
             f"{len(faulty):,} of {len(faulty) + len(orders):,} rows could not be used; `skipped` says why. "
-            f"The first is line {faulty[0].line}: {faulty[0].reason}."
+            f"The first fault is in line {cause.line}: {cause.reason}."
         )
     if free := [order.line for order in orders if order.price == 0]:
         warnings.append(f"Orders with a price of 0 were kept (line {listed(free, 5)}).")

@@ -26,6 +26,7 @@ SOUND_REASONS = {
     NOT_OPEN: "finished, cancelled or not yet ordered",
     NOTHING_LEFT: "with no work left",
 }
+SIBLING = "belongs to an order of which another row cannot be read"
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,3 +136,8 @@ class Export:
     median_rate: float | None = None
     """The median price per hour, or per whatever unit the resource counts."""
     closed: list[ClosedOrder] = field(default_factory=list)
+
+
+def causes_first(skipped: list[SkippedRow]) -> list[SkippedRow]:
+    """For a message with room for only a few: the rows that must be corrected come before those that go with them."""
+    return sorted(skipped, key=lambda row: (not row.is_faulty, row.reason == SIBLING))

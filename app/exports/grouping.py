@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from app.exports.export import SOUND_REASONS, OrderRow
+from app.exports.export import SIBLING, SOUND_REASONS, OrderRow
 from app.exports.families import Families, is_one_order, once_per_order
 from app.exports.measures import Measures
 from app.exports.routings import lines_of, operations_of
@@ -17,8 +17,6 @@ from app.exports.rows import Rows
 from app.exports.table import listed, shown
 from app.exports.totals import ROUNDING
 from app.shared.schema import LARGEST
-
-_SIBLING = "belongs to an order of which another row cannot be read"
 
 
 def orders_of(rows: Rows, measures: Measures, families: Families) -> list[OrderRow]:
@@ -57,7 +55,7 @@ def _fault_of_family(rows: Rows, family: list[int], parts: list[OrderRow]) -> st
     purpose = rows.columns.purpose
     reasons = {rows.left_out[index] for index in family if index in rows.left_out}
     if not reasons <= SOUND_REASONS.keys():
-        return _SIBLING
+        return SIBLING
     fault = _fault(parts, purpose.required)
     # The freight of an order whose work is finished goes the way of that work.
     return min(reasons) if reasons and fault == "has no workload" and purpose.is_backlog else fault

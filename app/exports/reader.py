@@ -13,7 +13,7 @@ from app.exports.choices import choose_columns
 from app.exports.decoding import decode
 from app.exports.delimited import read_delimited
 from app.exports.doubts import doubts_about
-from app.exports.export import ClosedOrder, Export, ExportReading, ExportTotals, OrderRow, SkippedRow
+from app.exports.export import ClosedOrder, Export, ExportReading, ExportTotals, OrderRow, SkippedRow, causes_first
 from app.exports.families import find_families
 from app.exports.fields import read_fields
 from app.exports.grouping import orders_of
@@ -159,9 +159,7 @@ def _closed(rows: Rows) -> list[ClosedOrder]:
 
 def _require_orders(rows: Sequence[object], skipped: list[SkippedRow]) -> None:
     if not rows:
-        reasons = "; ".join(
-            f"line {row.line}: {row.reason}" for row in sorted(skipped, key=lambda row: not row.is_faulty)[:3]
-        )
+        reasons = "; ".join(f"line {row.line}: {row.reason}" for row in causes_first(skipped)[:3])
         raise InvalidInput("file", f"no row can be read as an order ({reasons}). Correct the file, or set `columns`")
 
 

@@ -13,7 +13,7 @@ from app.book.order import Listing
 from app.book.planner import Misfit
 from app.book.wording import stopped, units
 from app.exports import OrderRow
-from app.exports.export import HIDDEN
+from app.exports.export import HIDDEN, causes_first
 from app.exports.table import listed
 from app.exports.upload import Upload
 from app.orders import files
@@ -135,7 +135,7 @@ def _fault(row: OrderRow, message: str) -> Fault:
 
 
 def _sound_rows(file: OrderFile) -> dict[str, OrderRow]:
-    faults = [Fault(f"line {row.line}", row.reason) for row in file.export.skipped if row.is_faulty]
+    faults = [Fault(f"line {row.line}", row.reason) for row in causes_first(file.export.skipped) if row.is_faulty]
     rows: dict[str, OrderRow] = {}
     for row in sorted(file.export.rows, key=lambda row: row.due_date):
         if rows.setdefault(row.order_id or "", row) is not row:

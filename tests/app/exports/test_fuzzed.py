@@ -41,3 +41,7 @@ def test_a_time_zone_moves_no_date_out_of_the_years():
     file = b"Order,Due Date,Hours\n1,2027-01-22T23:30Z,4\n2,2099-12-31T23:30Z,4"
     export = read_orders(file, required=BACKLOG_FIELDS, zone=ZoneInfo("Europe/Berlin"))
     assert [row.due_date for row in export.rows] == [date(2027, 1, 23), date(2099, 12, 31)]
+
+
+def test_a_refusal_names_the_faulty_row_before_the_others_of_its_order():
+    check(f"Order,Due Date,Work Centre,Hours{'|1,~,saw,2' * 4}|1,~,mill,9e99 => !(line 6: workload '9e99' is above")

@@ -67,6 +67,11 @@ def test_an_order_that_cannot_be_read_stops_the_import(shop, rows, reason):
     assert shop.get("/orders")["items"] == []
 
 
+def test_the_faulty_row_of_a_long_routing_is_named_first(shop):
+    rows = "third,2099-03-13,saw,1,\n" + ",,mill,1,\n" * 5 + ",,mill,many,\n"
+    assert "orders. line 12: workload 'many'" in refused(send(shop, FILE + rows), 422, "line 6")["detail"]
+
+
 def test_an_order_that_does_not_fit_names_its_centre_and_stops_the_import_unless_it_may_be_late(shop):
     text = FILE + "third,2099-03-04,saw,17,\n"
     assert "17 hours at saw" in refused(send(shop, text), 409, "line 6")["detail"]
