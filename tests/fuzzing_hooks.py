@@ -120,7 +120,7 @@ def after_call(context, case, response):
         "operation": case.operation.label,
         "book": book if book in BOOKS else None,
         "status": response.status_code,
-        "url": case.body["url"] if stores_webhook(case) else None,
+        "url": json.loads(response.request.body or "{}").get("url") if stores_webhook(case) else None,
     }
     with open("answers.jsonl", "a") as answers:
         print(json.dumps(answer), file=answers)

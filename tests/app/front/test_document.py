@@ -17,10 +17,9 @@ def scratch(tmp_path_factory):
         yield service
 
 
-def test_the_published_document_is_current(client):
-    assert json.loads((ROOT / "openapi" / "openapi.json").read_text()) == ok(client.get("/openapi.json")), (
-        "make openapi"
-    )
+def test_the_published_document_is_current(scratch):
+    published = json.loads((ROOT / "openapi" / "openapi.json").read_text())
+    assert published == ok(scratch.client.get("/openapi.json")), "make openapi"
 
 
 def turn(call):
