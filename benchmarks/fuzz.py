@@ -35,6 +35,7 @@ def main(database: str, seconds: int = 300, seed: int = 2) -> int:
     operations = {each["operation"] for each in answers}
     unreached = operations - {each["operation"] for each in answers if each["status"] < 300}
     print(f"\n{len(operations)} operations on {database}. Without a 2xx: {', '.join(sorted(unreached)) or 'none'}")
+    print(f"Reasons for 503: {dict(Counter(each['code'] for each in answers if each['status'] == 503))}")
     print(f"{len(receiver.calls)} webhook deliveries")
     return report.returncode or bool(errors)
 

@@ -120,6 +120,7 @@ def after_call(context, case, response):
         "operation": case.operation.label,
         "book": book if book in BOOKS else None,
         "status": response.status_code,
+        "code": response.json().get("code") if response.status_code == 503 and response.content else None,
         "url": json.loads(response.request.body or "{}").get("url") if stores_webhook(case) else None,
     }
     with open("answers.jsonl", "a") as answers:

@@ -52,6 +52,7 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
         for field in schema.get("properties", {}).values():
             if SHAPED_LIKE in field:
                 _link(field)
+            _allow_local_time(field)
         _add_relative_gap(schema.get("properties", {}))
     _tell_titles_apart(components["schemas"])
     for method, operation in (each for path in document["paths"].values() for each in path.items()):
@@ -79,6 +80,14 @@ def _link(field: dict[str, Any]) -> None:
         field["allOf"] = [{"$ref": target}, {"$ref": field.pop("$ref")}]
     else:
         field["$ref"] = target
+
+
+def _allow_local_time(field: dict[str, Any]) -> None:
+    """JSON Schema's `time` format requires an offset, and a time of day from an order file has none."""
+    for choice in field.get("anyOf", [field]):
+        if choice.get("format") == "time":
+            del choice["format"]
+            choice["pattern"] = "^[0-9]{2}:[0-9]{2}:[0-9]{2}$"
 
 
 def _add_relative_gap(fields: dict[str, Any]) -> None:

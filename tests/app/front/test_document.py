@@ -1,6 +1,7 @@
 import json
 import re
 
+import jsonschema_rs
 import pytest
 
 from tests.app.shops import ROOT, ok
@@ -20,6 +21,13 @@ def scratch(tmp_path_factory):
 def test_the_published_document_is_current(scratch):
     published = json.loads((ROOT / "openapi" / "openapi.json").read_text())
     assert published == ok(scratch.client.get("/openapi.json")), "make openapi"
+
+
+@pytest.mark.parametrize("name", ["OrderRow", "PastOrder"])
+def test_a_time_of_day_without_an_offset_fits_its_schema(name):
+    schemas = json.loads((ROOT / "openapi" / "openapi.json").read_text())["components"]["schemas"]
+    validator = jsonschema_rs.Draft202012Validator(schemas[name]["properties"]["order_time"], validate_formats=True)
+    assert [validator.is_valid(each) for each in ("18:51:00", None, "evening")] == [True, True, False]
 
 
 def turn(call):
