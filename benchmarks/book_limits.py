@@ -252,7 +252,7 @@ def webhooks(service: Service, receiver: Receiver) -> Iterator[Case]:
     shop = Shop(service.client, "watched", works(handover=0))
     order = {"lines": [{"operations": steps(5)}] * MAX_LINES, "lead_time": 200, "price": 90_000}
     yield Case("The largest order, sent to them all", "PUT", (f"{shop.path}/orders/largest", order))
-    eventually(lambda: len(receiver.accepted()) >= MAX_WEBHOOKS)
+    eventually(lambda: len(receiver.calls) >= MAX_WEBHOOKS)
     for each in ok(service.client.get("/v1/webhooks"))["items"]:
         service.client.delete(path + each["id"]).raise_for_status()
 
@@ -266,3 +266,6 @@ GROUPS = {
     "parts": stored_parts,
     "webhooks": webhooks,
 }
+# Each gets a service of its own. A full book stays in memory and is planned again now and then, which would count
+# against the cases after it. The stacks of 100 delivering threads are hardly touched, but take half of the memory cap.
+APART = ("moving_book", "routed_book", "webhooks")

@@ -16,7 +16,7 @@ import httpx
 import psutil
 
 from app.models.registry import MODELS
-from benchmarks.book_limits import GROUPS, Case
+from benchmarks.book_limits import APART, GROUPS, Case
 from benchmarks.deployment import DATABASES, deployed, logged_errors
 from benchmarks.measure import table
 from tests.app.shops import ok
@@ -72,21 +72,23 @@ def refusal(service: Service, case: Case) -> tuple[Any, ...]:
     return answer.status_code, f"{answer.elapsed.total_seconds() * 1000:.0f}", answer.json().get("detail", "")[:110]
 
 
+def rows(names: list[str], database: str, faults: list[str]) -> Iterator[tuple[Any, ...]]:
+    with deployed(database) as (service, receiver):
+        for name in names:
+            for case in GROUPS[name](service, receiver) if name in GROUPS else solves(name):
+                largest, past = watched(service, case), refusal(service, case)
+                if largest[0] != "succeeded" or past[0] not in ("", 422):
+                    faults.append(f"{name}: {case.name}")
+                yield name, case.name, *largest, *past
+        faults += logged_errors(service)
+
+
 def main(*words: str) -> int:
     resource.setrlimit(resource.RLIMIT_DATA, (CAP, CAP))
-    names, faults = [word for word in words if word not in DATABASES] or [*ROUTES, *GROUPS], []
-    with deployed("postgresql" if "postgresql" in words else "sqlite") as (service, receiver):
-
-        def rows() -> Iterator[tuple[Any, ...]]:
-            for name in names:
-                for case in GROUPS[name](service, receiver) if name in GROUPS else solves(name):
-                    largest, past = watched(service, case), refusal(service, case)
-                    if largest[0] != "succeeded" or past[0] not in ("", 422):
-                        faults.append(f"{name}: {case.name}")
-                    yield name, case.name, *largest, *past
-
-        table(HEADINGS, rows())
-        faults += logged_errors(service)
+    names, faults = [word for word in words if word not in DATABASES] or [*ROUTES, *GROUPS], list[str]()
+    database = "postgresql" if "postgresql" in words else "sqlite"
+    runs = [[name for name in names if name not in APART], *([name] for name in names if name in APART)]
+    table(HEADINGS, (row for run in runs if run for row in rows(run, database, faults)))
     print(f"\n{len(faults)} faults", *faults, sep="\n")
     return bool(faults)
 

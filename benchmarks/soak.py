@@ -148,6 +148,7 @@ def soak(service: Service, receiver: Receiver, seconds: int) -> tuple[dict[str, 
     stored = {(shop.name, order["id"]): state_of(order, shop) for shop in shops for order in everything(shop)}
     statuses = sum(tallies, Counter())
     facts = {"Requests": statuses.total(), "Orders": len(stored), "Kills": kills, "Answers of 503": statuses[503]}
+    facts |= {f"Orders of `{name}`": count for name, count in Counter(shop for shop, _ in stored).items()}
     return facts | {"Events delivered": len(receiver.calls)}, {
         "Orders that differ from their acknowledgement": sum(
             stored.get(name) != acknowledged.get(name) for name in stored.keys() | acknowledged.keys()
