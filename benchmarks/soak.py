@@ -149,13 +149,15 @@ def soak(service: Service, receiver: Receiver, seconds: int) -> tuple[dict[str, 
     statuses = sum(tallies, Counter())
     facts = {"Requests": statuses.total(), "Orders": len(stored), "Kills": kills, "Answers of 503": statuses[503]}
     facts |= {f"Orders of `{name}`": count for name, count in Counter(shop for shop, _ in stored).items()}
+    facts["Events still waiting at the end"] = ok(client.get("/v1/webhooks/soak"))["waiting"]
+    missed = undelivered(service, receiver, secret)
     return facts | {"Events delivered": len(receiver.calls)}, {
         "Orders that differ from their acknowledgement": sum(
             stored.get(name) != acknowledged.get(name) for name in stored.keys() | acknowledged.keys()
         ),
         "Periods overbooked": sum(map(overbooked_periods, shops)),
         "Orders at risk": sum(len(shop.get("/load")["at_risk"]) for shop in shops),
-        "Bookings not delivered in their turn": undelivered(service, receiver, secret),
+        "Bookings not delivered in their turn": missed,
         "Answers of 500": statuses[500],
         "Jobs failed": jobs("failed"),
         "Policies not ready at the end": sum(shop.get()["policy"]["status"] != "ready" for shop in shops),
