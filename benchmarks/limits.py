@@ -53,8 +53,12 @@ def finish(service: Service, case: Case) -> str:
 
 
 def watched(service: Service, case: Case) -> tuple[str, str, str]:
-    """The outcome, the seconds, and the most megabytes that any process of the service held meanwhile."""
-    peak, processes, started = 0, [psutil.Process(service.process.pid), *service.family()], time.perf_counter()
+    """The outcome, the seconds, and the most megabytes that any process of the service held meanwhile.
+
+    Redis is left out: it keeps the policies of earlier cases, up to a limit of its own.
+    """
+    processes = {psutil.Process(service.process.pid), *service.family()} - {*service.family("valkey")}
+    peak, started = 0, time.perf_counter()
     with ThreadPoolExecutor(1) as pool:
         outcome = pool.submit(finish, service, case)
         while True:
