@@ -81,9 +81,9 @@ def shop_of(body: Body) -> Shop:
 def limit_rows() -> Iterator[list[str]]:
     for name, (body, _) in limits().items():
         shop = shop_of(body)
-        yield [name, *acceptance_speed.solve_figures(shop)]
+        yield [name, *acceptance_speed.solve_figures(shop, 1)]
         if shop.method != "exact":
-            yield [f"{name}, moving plan", *acceptance_speed.solve_figures(replace(shop, replan=True))]
+            yield [f"{name}, moving plan", *acceptance_speed.solve_figures(replace(shop, replan=True), 1)]
 
 
 def main(parts: list[str]) -> None:

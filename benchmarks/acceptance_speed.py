@@ -27,8 +27,8 @@ def fastest(work: Callable[[], Any], number: int = 1, repeat: int = 5) -> float:
     return min(timeit.repeat(work, number=number, repeat=repeat)) / number
 
 
-def solve_figures(shop: Shop) -> list[str]:
-    """The summary's simulation and the encoding of every stage are included."""
+def solve_figures(shop: Shop, solves: int = 5) -> list[str]:
+    """The summary's simulation and the encoding of every stage are included. The median of so many solves."""
 
     def work() -> tuple[str, int, float]:
         reports = [time.perf_counter()]
@@ -36,7 +36,7 @@ def solve_figures(shop: Shop) -> list[str]:
         size = sum(len(policy.stage(period + 1).to_bytes()) for period in range(shop.periods))
         return policy.summary.method, size, np.diff(reports).max()
 
-    measured = measure(work)
+    measured = sorted((measure(work) for _ in range(solves)), key=lambda each: each.elapsed)[solves // 2]
     method, size, wait = measured.result
     times = f"{measured.elapsed:.2f}", f"{measured.seconds:.2f}"
     return [method, *times, f"{measured.megabytes:.0f}", f"{size / 1e6:.1f}", f"{wait:.2f}"]
@@ -125,8 +125,9 @@ def race(reach: int) -> list[str]:
     shop = plain_shop(reach)
     rival = discrete_dp(shop)
     assert np.isclose(rival(), solve(shop).summary.expected_profit, rtol=1e-9)
-    recursion = fastest(lambda: Recursion(shop).solve(shop.regular_steps, shop.overtime_steps, Watch()))
-    theirs, whole = fastest(rival, repeat=3), fastest(lambda: solve(shop))
+    works = rival, partial(solve, shop), lambda: Recursion(shop).solve(shop.regular_steps, shop.overtime_steps, Watch())
+    # In turns, so that a slow spell of the machine falls on all three.
+    theirs, whole, recursion = np.median([[fastest(work, repeat=3) for work in works] for _ in range(5)], axis=0)
     ours = (f"{seconds:.4f} ({theirs / seconds:.0f} times as fast)" for seconds in (whole, recursion))
     return [f"{shop.table_size.books:,.0f}", f"{theirs:.3f}", *ours]
 

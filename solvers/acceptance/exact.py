@@ -84,13 +84,7 @@ class Recursion:
         window = slice(period, period + shop.reach)
         sizes = (tables.regular + tables.overtime)[window] + 1
         strides = np.cumprod(sizes[::-1])[::-1] // sizes
-        has_room = np.empty((len(sizes), rows.shape[1]), dtype=np.bool_)
-        unpaid = np.zeros(rows.shape[1])
-        for ahead, (size, stride) in enumerate(zip(sizes, strides, strict=True)):
-            free = np.arange(size)[:, None]
-            has_room[ahead].reshape(-1, size, stride)[:] = free > 0
-            cost = tables.cost[period + ahead] * np.minimum(free, tables.overtime[period + ahead])
-            unpaid.reshape(-1, size, stride)[:] += cost
+        has_room, unpaid = _describe_books(sizes, strides, tables.overtime[window], tables.cost[window])
         strides[sizes == 1] = 0
         layers = scratch[: (2 * len(sizes) + 2) * rows.shape[1]].reshape(-1, rows.shape[1])
         growth = shop.growth[window].copy()
@@ -132,6 +126,22 @@ def _classes(shop: Shop) -> Classes:
     table = table[np.lexsort(table[:, 2::-1].T)]
     chance, scale, floor, reached = table[:, 5:].T.copy()
     return Classes(table[:, :5].astype(np.int64, order="C"), chance, np.maximum(scale, 1e-100), floor, reached)
+
+
+@kernel
+def _describe_books(sizes: Ints, strides: Ints, overtime: Ints, cost: Floats) -> tuple[Bools, Floats]:
+    """Whether each book has a free step in each period, and what all of its free overtime would cost."""
+    books = sizes[0] * strides[0]
+    has_room, unpaid = np.empty((len(sizes), books), dtype=np.bool_), np.zeros(books)
+    for ahead in range(len(sizes)):
+        free, left = 0, strides[ahead]
+        for book in range(books):
+            has_room[ahead, book] = free > 0
+            unpaid[book] += cost[ahead] * min(free, overtime[ahead])
+            left -= 1
+            if left == 0:
+                free, left = free + 1 if free + 1 < sizes[ahead] else 0, strides[ahead]
+    return has_room, unpaid
 
 
 @kernel

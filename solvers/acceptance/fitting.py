@@ -24,8 +24,8 @@ from solvers.common.watch import Watch
 FIXED_PASSES = (0.25, 0.25, 0.5, 0.5, 0.5, 0.5, 1, 1)
 # A shop that can move its work earns no more for finer prices.
 MOVING_PASSES = (0.125, 0.25, 0.25, 0.5, 0.5, 0.5)
-# Made once each, for the very largest shops, and beside exact tables, where curves serve only books outside them.
-LEAST_PASSES = (0.125,) * 4
+# These are made once each. Beside exact tables, curves serve only the books that lie outside them.
+LARGEST_SHOP_PASSES, FALLBACK_PASSES = (0.125,) * 4, (0.125,) * 2
 FEWEST_RUNS, MOST_RUNS = 16, 256
 # Cells looked at in one pass, and periods of sample books kept, beyond which there are fewer runs.
 PASS_WORK, KEPT = 1.5e8, 5e7
@@ -65,17 +65,24 @@ class Fit:
             np.tile(self.costs[now : now + window], (len(each.alive), 1, 1)) for now, each in enumerate(self.periods)
         ]
         kept: list[list[Floats]] = []
-        least = self.shop.solved_exactly or self.runs == FEWEST_RUNS
-        passes = LEAST_PASSES if least else MOVING_PASSES if self.shop.replan else FIXED_PASSES
+        passes, times = self._schedule()
         marks = np.cumsum((0, *passes)) / sum(passes)
         for done, share in enumerate(passes):
             runs = max(round(share * self.runs), FEWEST_RUNS)
-            repeats = [partial(self._pass, prices, runs, rng) for rng in self.rng.spawn(1 if least else 2)]
+            repeats = [partial(self._pass, prices, runs, rng) for rng in self.rng.spawn(times)]
             prices = _mean(side_by_side(repeats, watch.part(*marks[done : done + 2])))
             kept = [*kept[-1:], prices]
             if watch.expired:
                 break
         return self.curves(_mean(kept))
+
+    def _schedule(self) -> tuple[tuple[float, ...], int]:
+        """The passes, and how many times each is made."""
+        if self.shop.solved_exactly:
+            return FALLBACK_PASSES, 1
+        if self.runs == FEWEST_RUNS:
+            return LARGEST_SHOP_PASSES, 1
+        return MOVING_PASSES if self.shop.replan else FIXED_PASSES, 2
 
     def _pick(self, weights: Floats, rows: int, count: int) -> Ints:
         """A Latin hypercube: each row draws once from each of `count` equal shares of the weight."""

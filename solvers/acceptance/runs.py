@@ -41,7 +41,7 @@ class Runs(NamedTuple):
 
     def in_portions(self, work: Callable[[int, int], None], watch: Watch | None = None) -> None:
         """Call `work` with the start and the end of ranges of runs, side by side."""
-        ends = np.linspace(0, self.size, min(len(self.orders) // PORTION + 1, self.size) + 1).astype(int).tolist()
+        ends = np.linspace(0, self.size, min(max(len(self.orders) // PORTION, 1), self.size) + 1).astype(int).tolist()
 
         def portion(index: int, _: Watch) -> None:
             work(ends[index], ends[index + 1])

@@ -9,6 +9,10 @@ Every shop gets U as fitted curves. A small one with a fixed plan also gets it e
 Where work may move (`replan`), a book is worth what its cheapest layout leaves free.
 """
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from solvers.acceptance.appraisal import Appraisal
@@ -23,26 +27,35 @@ from solvers.acceptance.stage import Stage
 from solvers.acceptance.tables import Tables
 from solvers.acceptance.terms import Book, Moment, PolicySummary, Rfq
 from solvers.acceptance.worth import variants
+from solvers.common.threads import MOST_THREADS, side_by_side
 from solvers.common.watch import Watch
 
 # Up to this work in all, the tables are solved again with one more step in each period, for exact capacity values.
 VARIANTS_WORK = 1e9
+# On smaller tables a kernel is over so soon that threads would only pass the GIL back and forth.
+BOOKS_FOR_THREADS = 20_000
 
 
 def solve(shop: Shop, watch: Watch | None = None) -> Policy:
     watch = watch or Watch()
-    fitting = watch.part(0, 0.3 if shop.solved_exactly else 0.8)
-    curves = (fit_moving_curves if shop.replan else fit_curves)(shop, fitting.part(0, 0.9))
-    appraisal = Appraisal(shop, curves, fitting.part(0.9, 1))
     if not shop.solved_exactly:
+        curves, appraisal = _fit(shop, watch.part(0, 0.8))
         return Policy(shop, appraisal.summary(watch.part(0.8, 1)), curves, appraisal.calibration())
     capacities = [(shop.regular_steps, shop.overtime_steps)]
     if shop.table_size.work * 4 * shop.periods < VARIANTS_WORK:
         capacities += variants(*capacities[0])
-    recursion, marks = Recursion(shop), np.linspace(0.3, 1, len(capacities) + 1)
-    tables = tuple(recursion.solve(*each, watch.part(*marks[done : done + 2])) for done, each in enumerate(capacities))
+    recursion = Recursion(shop)
+    tasks: list[Callable[[Watch], Any]] = [partial(recursion.solve, *each) for each in capacities]
+    tasks.append(partial(_fit, shop))
+    threads = MOST_THREADS if shop.table_size.books >= BOOKS_FOR_THREADS else 1
+    *tables, (curves, appraisal) = side_by_side(tasks, watch, threads)
     summary = PolicySummary("exact", float(tables[0].of(0)[0, -1]))
-    return Policy(shop, summary, curves, appraisal.calibration(), tables)
+    return Policy(shop, summary, curves, appraisal.calibration(), tuple(tables))
+
+
+def _fit(shop: Shop, watch: Watch) -> tuple[Curves, Appraisal]:
+    curves = (fit_moving_curves if shop.replan else fit_curves)(shop, watch.part(0, 0.9))
+    return curves, Appraisal(shop, curves, watch.part(0.9, 1))
 
 
 def warm_up(watch: Watch | None = None) -> None:

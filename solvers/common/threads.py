@@ -1,13 +1,15 @@
 """Kernels side by side. They release the GIL, and no result depends on the number of threads."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from solvers.common.watch import Watch
 
 MOST_THREADS = 4
+REPORT_SECONDS = 0.05
 
 Result = TypeVar("Result")
 
@@ -16,22 +18,19 @@ class _Stopped(Exception):
     pass
 
 
-def thread_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_THREADS)
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def side_by_side(tasks: Sequence[Callable[[Watch], Result]], watch: Watch) -> list[Result]:
+def side_by_side(tasks: Sequence[Callable[[Watch], Result]], watch: Watch, threads: int = MOST_THREADS) -> list[Result]:
     """Each task's result. Only the calling thread reports to `watch`. After an error, all stop at their next report."""
     results: dict[int, Result] = {}
-    waiting, done, stopped = iter(enumerate(tasks)), [0.0] * len(tasks), False
+    waiting, done, stopping = iter(enumerate(tasks)), [0.0] * len(tasks), threading.Event()
 
     def work(is_caller: bool) -> None:
-        nonlocal stopped
-
         def report(share: float) -> None:
             done[index] = share
-            if stopped:
+            if stopping.is_set():
                 raise _Stopped
             if is_caller:
                 watch.report(sum(done) / len(done))
@@ -43,13 +42,18 @@ def side_by_side(tasks: Sequence[Callable[[Watch], Result]], watch: Watch) -> li
         except _Stopped:
             pass
         except BaseException:
-            stopped = True
+            stopping.set()
             raise
 
-    with ThreadPoolExecutor(MOST_THREADS, "solver") as pool:
-        others = [pool.submit(work, False) for _ in range(min(thread_count(), len(tasks)) - 1)]
-        work(True)
-        for other in others:
-            other.result()
+    with ThreadPoolExecutor(threads, "solver") as pool:
+        others = [pool.submit(work, False) for _ in range(min(core_count(), threads, len(tasks)) - 1)]
+        try:
+            work(True)
+            while others and wait(others, REPORT_SECONDS).not_done:
+                watch.report(sum(done) / len(done))
+        finally:
+            stopping.set()
+    for other in others:
+        other.result()
     watch.report(1)
     return [results[index] for index in range(len(tasks))]

@@ -11,7 +11,7 @@ from solvers.common.watch import Watch
 
 @pytest.fixture
 def use_threads(monkeypatch):
-    return lambda count: monkeypatch.setattr(threads, "thread_count", lambda: count)
+    return lambda count: monkeypatch.setattr(threads, "core_count", lambda: count)
 
 
 @pytest.mark.parametrize("count", [1, 4])
@@ -50,6 +50,24 @@ def test_a_cancellation_or_a_failure_stops_every_thread(use_threads, cause):
     with pytest.raises(RuntimeError, match=cause):
         threads.side_by_side([endless] * 5, Watch(on_progress=on_progress))
     assert len(ended) == len(set(ended)) == 2
+
+
+def test_a_caller_that_only_waits_can_still_be_cancelled(use_threads):
+    both_run, caller, reports = threading.Barrier(2, timeout=60), threading.current_thread(), []
+
+    def task(watch):
+        both_run.wait()
+        while threading.current_thread() is not caller:
+            watch.report(0.5)
+
+    def on_progress(done):
+        reports.append(done)
+        if len(reports) == 2:
+            raise RuntimeError("cancelled")
+
+    use_threads(2)
+    with pytest.raises(RuntimeError, match="cancelled"):
+        threads.side_by_side([task] * 2, Watch(on_progress=on_progress))
 
 
 @pytest.mark.parametrize("replan", [False, True])
