@@ -13,7 +13,7 @@ from solvers.common.kernels import Floats
 from solvers.common.proof import profit_gap
 from solvers.common.watch import Watch
 
-FEWEST_RUNS, MOST_RUNS = 2, 256
+FEWEST_RUNS, MOST_RUNS = 2, 192
 # Over all the runs, beyond which there are fewer.
 ARRIVALS, SEARCH_WORK = 60_000, 3e6
 
