@@ -10,8 +10,9 @@ compile: .venv/.test
 	$(BIN)/python -m compileall -q app solvers
 	$(BIN)/orderworth compile
 
+# Three workers keep two cores busy, since many tests wait for a server.
 test: compile
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -rs $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -rs $(ARGS)
 
 test-odoo: compile
 	$(BIN)/python -m tests.odoo.installation

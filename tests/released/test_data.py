@@ -139,12 +139,14 @@ def room_if_work_moved(shop):
     pytest.fail(f"{shop.name} has no work that could move")
 
 
-class TestAsItWasLeft:
-    @pytest.fixture(scope="class", autouse=True)
-    def curves(self):
-        with fitted_as_recorded(FIXTURE.with_suffix(".npz")):
-            yield
+@pytest.fixture(scope="class")
+def released_curves():
+    with fitted_as_recorded(FIXTURE.with_suffix(".npz")):
+        yield
 
+
+@pytest.mark.usefixtures("released_curves")
+class TestAsItWasLeft:
     def test_every_answer_is_still_given(self, client):
         assert_answers_as_recorded(client)
 

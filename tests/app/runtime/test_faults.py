@@ -15,32 +15,32 @@ RFQ = {"workload": 9, "lead_time": 1}
 ASYNC = {"Prefer": "respond-async"}
 
 
-@pytest.mark.parametrize("replan", [False, True], ids=["fixed", "moving"])
-def test_after_kill_9_no_process_is_left_and_every_acknowledged_booking_is_there_once(database_url, tmp_path, replan):
+def test_after_kill_9_no_process_is_left_and_every_acknowledged_booking_is_there_once(database_url, tmp_path):
     with Service(tmp_path, database_url=database_url) as service:
-        shop, acknowledged = Shop(service.client, f"mill-{replan}", undated(regular=10**5, replan=replan)), {}
+        plans = {"fixed": False, "moving": True}
+        shops = [Shop(service.client, name, undated(regular=10**5, replan=replan)) for name, replan in plans.items()]
+        answers = {name: {} for name in plans}
 
-        def book(stream):
+        def book(shop, stream):
             with suppress(httpx.TransportError):
                 for number in itertools.count():
-                    acknowledged[f"{stream}-{number}"] = shop.order(f"{stream}-{number}", workload=1, lead_time=1)
+                    answers[shop.name][f"{stream}-{number}"] = shop.order(f"{stream}-{number}", workload=1, lead_time=1)
 
         family = service.family()
-        with ThreadPoolExecutor(4) as pool:
-            streams = pool.map(book, range(4))
-            eventually(lambda: len(acknowledged) > 60)
+        with ThreadPoolExecutor(8) as pool:
+            streams = [pool.submit(book, shop, stream) for shop in shops for stream in range(4)]
+            eventually(lambda: all(len(each) > 60 and "0-0" in each for each in answers.values()))
             service.kill()
-            list(streams)
+            for stream in streams:
+                stream.result()
         eventually(lambda: not any(map(is_running, family)))
         service.start()
-        stored = shop.get("/orders", limit=1000)["items"]
-        assert [order for order in stored if order["id"] in acknowledged] == [
-            acknowledged[order["id"]] for order in stored if order["id"] in acknowledged
-        ]
-        assert acknowledged.keys() <= {order["id"] for order in stored}
-        assert shop.order("0-0", workload=1, lead_time=1) == acknowledged["0-0"]
-        assert shop.load()[0] == len(stored) == len({order["id"] for order in stored})
-        assert [row["order_id"] for row in shop.get("/schedule")["items"]] == [order["id"] for order in stored]
+        for shop in shops:
+            stored, acknowledged = shop.get("/orders", limit=1000)["items"], answers[shop.name]
+            assert {order["id"]: order for order in stored if order["id"] in acknowledged} == acknowledged
+            assert shop.order("0-0", workload=1, lead_time=1) == acknowledged["0-0"]
+            assert shop.load()[0] == len(stored) == len({order["id"] for order in stored})
+            assert [row["order_id"] for row in shop.get("/schedule")["items"]] == [order["id"] for order in stored]
         family = service.family()
     assert len(family) > 5 and not any(map(is_running, family))
 
