@@ -10,9 +10,9 @@ compile: .venv/.test
 	$(BIN)/python -m compileall -q app solvers
 	$(BIN)/orderworth compile
 
-# Three workers keep two cores busy, since many tests wait for a server.
+# The tests start many processes, and in each the idle threads of OpenBLAS would spin for a while.
 test: compile
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -rs $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -rs $(ARGS)
 
 test-odoo: compile
 	$(BIN)/python -m tests.odoo.installation

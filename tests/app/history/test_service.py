@@ -8,7 +8,8 @@ import pytest
 
 from app.shared.examples import FOLDER
 from tests.app.history.pasts import ROUTED, SHOP, as_csv, orders, rivals, routed_order
-from tests.servers import Service, eventually
+from tests.app.local import local_service
+from tests.servers import eventually
 
 HEAD = "Order No,Order Date,Due Date,Hours,Amount,Status\n"
 FILE = (
@@ -34,9 +35,9 @@ def counts(response):
     return [response.json()[name] for name in ("added", "updated", "already_known")]
 
 
-def test_an_import_is_stored_once_updated_listed_and_deleted(tmp_path, database_url):
-    with Service(tmp_path, "--no-worker", database_url=database_url) as service:
-        client, path = service.client, "/v1/resources/mill/history"
+def test_an_import_is_stored_once_updated_listed_and_deleted(tmp_path, redis_server, database_url):
+    with local_service(tmp_path, redis_server, database_url=database_url) as (_, client):
+        path = "/v1/resources/mill/history"
         client.put("/v1/resources/mill", json=SHOP)
         assert counts(client.post(path, content=FILE)) == [3, 0, 0]
         first = client.get(path)

@@ -5,8 +5,8 @@ import io
 
 import pytest
 
+from tests.app.local import local_service
 from tests.app.shops import MONDAY, Shop, dated, ok, refused
-from tests.servers import Service
 
 ORDERS = {
     "b": {"workload": 10, "due_date": "2027-03-10", "price": 900, "customer": "dairy"},
@@ -17,9 +17,9 @@ ORDERS = {
 
 
 @pytest.fixture(scope="module")
-def shop(tmp_path_factory, database_url):
-    with Service(tmp_path_factory.mktemp("sorting"), "--no-worker", database_url=database_url) as service:
-        shop = Shop(service.client, "sorted", dated(forecast=None, replan=True))
+def shop(tmp_path_factory, redis_server, database_url):
+    with local_service(tmp_path_factory.mktemp("sorting"), redis_server, database_url=database_url) as (_, client):
+        shop = Shop(client, "sorted", dated(forecast=None, replan=True))
         for name, terms in ORDERS.items():
             shop.order(name, at=MONDAY, **terms)
         yield shop
