@@ -14,6 +14,14 @@ from tests.conftest import require_tool
 PATIENCE_MILLISECONDS = 120_000
 # Chromium logs every 4xx and 5xx answer as an error.
 REFUSAL = re.compile(r"Failed to load resource: .*?(\d{3}|ERR_\w+)")
+UNUSED_FEATURES = (
+    # These start a process for each new tab's address bar, or to have one spare, which doubles the cost of a tab.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"),
+    # Our list replaces Playwright's. These would call other hosts, or change how a page loads.
+    *("AimEnabled", "LensOverlay", "MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints"),
+    *("PreconnectToSearch", "Translate", "HttpsFirstBalancedModeAutoEnable", "HttpsUpgrades", "PaintHolding"),
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose"),
+)
 
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
@@ -89,7 +97,8 @@ def browser():
     chromium = shutil.which("chromium")
     require_tool(chromium, "Chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--no-sandbox"] * (os.getuid() == 0))
+        flags = ["--disable-gpu", f"--disable-features={','.join(UNUSED_FEATURES)}"]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags + ["--no-sandbox"] * (os.getuid() == 0))
 
 
 @pytest.fixture
