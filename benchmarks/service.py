@@ -12,8 +12,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from benchmarks.acceptance import limits
 from benchmarks.measure import table
-from tests.app.shops import Shop, example, ok, slow_shop
+from tests.app.shops import Shop, example, ok
 from tests.servers import Service
 
 PAST_ORDERS = 100_000
@@ -122,7 +123,8 @@ def main() -> None:
         table(["Request", "Median, ms", "Times `/healthz`"], round_trips(service, fresh, old))
         quote = request(f"{fresh.path}/quotes", example("rfq"))
         rows = [("Idle workers", *under_load(service.port, quote))]
-        job = service.client.put("/v1/resources/slow", json=slow_shop(30), headers={"Prefer": "wait=1"})
+        slowest = limits()["Arrivals times lead time"][0] | {"replan": True}
+        job = service.client.put("/v1/resources/slow", json=slowest, headers={"Prefer": "wait=1"})
         rows.append(("During a solve", *under_load(service.port, quote)))
         assert ok(service.client.delete(job.headers["location"]))["status"] == "cancelled", "the solve ended too soon"
         key = service.run("keys", "create", "sales").stdout.strip()
